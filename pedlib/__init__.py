@@ -1,0 +1,54 @@
+"""Economic dispatch with prohibited zones: Chiang's AIA-MU, proven optima, and audits."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pedlib.aia_mu import Run, solve_aia_mu
+    from pedlib.audit import Audit, AuditedDispatch, audit_table
+    from pedlib.dispatch import Dispatch, Finding, evaluate
+    from pedlib.errors import InfeasibleError, InputError
+    from pedlib.exact import Optimum, solve_exact
+    from pedlib.readers import bundled_systems, load_system, save_system
+    from pedlib.system import Loss, System, Unit
+    from pedlib.trials import Trials, run_trials
+
+__version__ = "1.0.0"
+__all__ = [
+    "Audit",
+    "AuditedDispatch",
+    "Dispatch",
+    "Finding",
+    "InfeasibleError",
+    "InputError",
+    "Loss",
+    "Optimum",
+    "Run",
+    "System",
+    "Trials",
+    "Unit",
+    "audit_table",
+    "bundled_systems",
+    "evaluate",
+    "load_system",
+    "run_trials",
+    "save_system",
+    "solve_aia_mu",
+    "solve_exact",
+]
+
+# Searched in this order on first use, so that nothing imports numba until it needs a solver.
+_MODULES = ("errors", "system", "dispatch", "readers", "aia_mu", "exact", "audit", "trials")
+
+
+def __getattr__(name: str) -> Any:
+    if name in __all__:
+        for module in _MODULES:
+            if found := getattr(import_module(f"pedlib.{module}"), name, None):
+                globals()[name] = found
+                return found
+    raise AttributeError(f"module 'pedlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,153 @@
+"""The one judge of a dispatch. Every solver's answer and every audited table goes through it."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pedlib.errors import LARGEST_VALUE, InputError, real
+from pedlib.system import Floats, System, format_spans
+from pedlib.tables import Table, Tabular, brief, fixed
+
+TOLERANCE = 1e-6  # MW by which a constraint may be missed in a feasible dispatch
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing that is wrong with a dispatch.
+
+    `kind` is ``balance``, ``limit``, ``ramp``, ``zone`` or ``reserve``; an audit adds ``cost``,
+    ``loss``, ``total``, ``reserve_sum`` and ``below_optimum``. `unit` is a unit's name, or None
+    if the finding concerns the whole system. `amount` is its size in MW or $/h, never negative.
+    """
+
+    kind: str
+    unit: str | None
+    amount: float
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatch(Tabular):
+    """Outputs of a system's units, with what they cost and the constraints they break.
+
+    `power` is in MW, in the order of the units. `cost` is in $/h, `loss` and `reserve` in MW.
+    `violations` holds a `Finding` for each constraint that is missed by more than 1e-6 MW.
+    """
+
+    system: System = field(repr=False)
+    power: Floats
+    cost: float
+    loss: float
+    reserve: float
+    violations: list[Finding]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every constraint holds to 1e-6 MW."""
+        return not self.violations
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
+        return {
+            "units": list(self.system.names),
+            "power": self.power.tolist(),
+            "cost": self.cost,
+            "loss": self.loss,
+            "reserve": self.reserve,
+            "feasible": self.feasible,
+            "violations": [asdict(finding) for finding in self.violations],
+        }
+
+    def _remarks(self) -> list[str]:
+        """Return what a solver has to say below the table."""
+        return []
+
+    def table(self) -> Table:
+        """Return each unit's output, cost and reserve, with the totals and the verdict."""
+        system = self.system
+        columns = (self.power, system.unit_costs(self.power), system.unit_reserves(self.power))
+        rows = [[name, *map(fixed, row)] for name, *row in zip(system.names, *columns, strict=True)]
+        rows.append(["Total", *map(fixed, (self.power.sum(), self.cost, self.reserve))])
+        notes = [
+            f"{'Feasible' if self.feasible else 'NOT FEASIBLE'}: demand {brief(system.demand)} MW, "
+            f"loss {fixed(self.loss)} MW, required reserve {brief(system.reserve)} MW.",
+            *(finding.message for finding in self.violations),
+            *self._remarks(),
+        ]
+        return Table(["Unit", "Output (MW)", "Cost ($/h)", "Reserve (MW)"], rows, "", notes)
+
+
+def size(amount: float) -> str:
+    """Format a discrepancy with enough digits to be seen, however small it is."""
+    return f"{amount:,.2f}" if amount >= 1 else f"{amount:.3g}"
+
+
+def balance_finding(imbalance: float) -> Finding:
+    """Describe output that exceeds demand and loss by `imbalance` MW."""
+    side = "above" if imbalance > 0 else "short of"
+    message = f"Output is {size(abs(imbalance))} MW {side} demand plus loss."
+    return Finding("balance", None, abs(imbalance), message)
+
+
+def _outside(system: System, power: Floats, kind: str, low: Floats, high: Floats) -> list[Finding]:
+    found = []
+    excess = np.maximum(low - power, power - high)
+    for k in np.flatnonzero(excess > TOLERANCE):
+        side, end, edge = ("below", "lower", low) if power[k] < low[k] else ("above", "upper", high)
+        message = (
+            f"Unit {system.names[k]}, at {brief(power[k])} MW, is {size(excess[k])} MW {side} "
+            f"its {end} {'ramp ' * (kind == 'ramp')}limit of {brief(edge[k])} MW."
+        )
+        found.append(Finding(kind, system.names[k], float(excess[k]), message))
+    return found
+
+
+def unit_findings(system: System, power: Floats) -> list[Finding]:
+    """Return the limits, ramps and zones that the outputs break (equations 3 and 7)."""
+    found = _outside(system, power, "limit", system.pmin, system.pmax)
+    found += _outside(system, power, "ramp", *system.ramp_windows.T)
+    depths = system.zone_depths(power)
+    for k in np.flatnonzero(depths > TOLERANCE):
+        zone = format_spans(z for z in system.units[k].zones if z[0] < power[k] < z[1])
+        message = (
+            f"Unit {system.names[k]}, at {brief(power[k])} MW, is {size(depths[k])} MW inside "
+            f"its prohibited zone {zone} MW."
+        )
+        found.append(Finding("zone", system.names[k], float(depths[k]), message))
+    return found
+
+
+def check_system(system: object) -> None:
+    """Refuse anything but a System, such as the name of one."""
+    if not isinstance(system, System):
+        raise InputError(f"system must be a pedlib.System, not {system!r}. Use load_system.")
+
+
+def evaluate(system: System, power: ArrayLike) -> Dispatch:
+    """Return the cost, loss, reserve and violations of `power`: one output per unit, in MW."""
+    check_system(system)
+    try:
+        outputs = np.array(power, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("power must be a list of numbers, one for each unit.") from None
+    if outputs.shape != (len(system.units),):
+        raise InputError(
+            f"power needs one output for each of {len(system.units)} units; "
+            f"its shape is {outputs.shape}."
+        )
+    for k in np.flatnonzero(~(np.abs(outputs) <= LARGEST_VALUE))[:1]:
+        real(f"The output of unit {system.names[k]}", outputs[k])
+    outputs.flags.writeable = False
+
+    loss = float(system.transmission_loss(outputs))
+    reserve = float(system.unit_reserves(outputs).sum())
+    imbalance = float(outputs.sum()) - system.demand - loss
+    violations = [balance_finding(imbalance)] if abs(imbalance) > TOLERANCE else []
+    violations += unit_findings(system, outputs)
+    if (lack := system.reserve - reserve) > TOLERANCE:
+        message = f"Reserve is {size(lack)} MW short of the {brief(system.reserve)} MW required."
+        violations.append(Finding("reserve", None, lack, message))
+    cost = float(system.unit_costs(outputs).sum())
+    return Dispatch(system, outputs, cost, loss, reserve, violations)

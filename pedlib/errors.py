@@ -1,0 +1,58 @@
+"""The errors that users meet, and the checks on single values that raise them."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from numbers import Integral
+from typing import Any
+
+# Notes are warnings on this logger, which Python prints to standard error unless told otherwise.
+log = logging.getLogger("pedlib")
+
+# Beyond this a cubic cost nears overflow. No quantity of a power system comes close.
+LARGEST_VALUE = 1e15
+
+
+class InputError(ValueError):
+    """A file, system or parameter is malformed. The message names the place and the cause."""
+
+
+class InfeasibleError(ValueError):
+    """The system is proved to have no dispatch. The message gives the reason."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def real(name: str, value: Any, least: float = -math.inf) -> float:
+    """Return `value` as a finite float of at least `least`."""
+    try:
+        if isinstance(value, str | bytes | bool):
+            raise TypeError
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be a number, not {value!r}.") from None
+    if not abs(number) <= LARGEST_VALUE:
+        raise InputError(f"{name} must be a finite number below 1e15 in size, not {number}.")
+    if number < least:
+        raise InputError(f"{name} must be at least {least:g}, not {number:.10g}.")
+    return number
+
+
+def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """Return `value` as an int from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
+    if number < least:
+        raise InputError(f"{name} must be at least {least}, not {number}.")
+    if number > most:
+        raise InputError(f"{name} must be at most {most:,}, not {number:,}.")
+    return number
