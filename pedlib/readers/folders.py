@@ -1,0 +1,163 @@
+"""System folders, bundled or the user's, and the one entry point that loads any system."""
+
+import csv
+import dataclasses
+import difflib
+import json
+import os
+import tempfile
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pedlib.dispatch import check_system
+from pedlib.errors import InputError, located
+from pedlib.readers import files
+from pedlib.readers.losses import read_loss
+from pedlib.readers.matpower import read_case
+from pedlib.readers.units import GUARDED, read_units
+from pedlib.system import Loss, System, Unit
+
+PathLike = str | os.PathLike[str]
+
+_PACKAGE = Path(__file__).parents[1]
+DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
+_TEXTS = ("title", "source", "provenance")
+_KEYS = ("demand", "reserve", *_TEXTS)
+
+
+def bundled_systems() -> list[str]:
+    """Return the names of the systems that come with pedlib."""
+    return sorted(path.parent.name for path in DATA.glob("systems/*/system.toml"))
+
+
+def as_path(name: str, value: Any) -> Path:
+    """Return the argument called `name` as a path."""
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise InputError(f"{name} must be a file name, not {value!r}.")
+    return Path(os.path.expanduser(value))  # noqa: PTH111  (Path.expanduser can raise)
+
+
+def _locate(source: PathLike) -> Path:
+    bundled = bundled_systems()
+    path = as_path("The system", source)
+    if source in bundled:
+        if os.path.isfile(path / "system.toml") and path.resolve() != DATA / "systems" / path:  # noqa: PTH113
+            raise InputError(
+                f"{source} is both a bundled system and a folder here. Write ./{source} for the "
+                "folder, or run from elsewhere."
+            )
+        return DATA / "systems" / path
+    if not os.path.exists(path):  # noqa: PTH110  (Path.exists can raise)
+        close = difflib.get_close_matches(str(source).lower(), bundled, n=1)
+        advice = f"Did you mean {close[0]}?" if close else f"Bundled: {', '.join(bundled)}."
+        raise InputError(f"{source}: no such file, folder or bundled system. {advice}")
+    return path.parent if path.name == "system.toml" else path
+
+
+def _settings(path: Path) -> dict[str, Any]:
+    text = files.decode(files.read_bytes(path), path)
+    try:
+        settings = {key.lower(): value for key, value in tomllib.loads(text).items()}
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}.") from None
+    for key, value in settings.items():
+        if key not in _KEYS:
+            raise InputError(f"{path}: {key!r} is not one of the keys {', '.join(_KEYS)}.")
+        if key in _TEXTS and not isinstance(value, str):
+            raise InputError(f"{path}: {key} must be text in quotation marks.")
+    return settings
+
+
+def _member(folder: Path, name: str) -> Path | None:
+    """Find a folder's file in any letter case, so that it is read on every operating system."""
+    return next((path for path in sorted(folder.glob("*")) if path.name.lower() == name), None)
+
+
+def load_system(
+    source: PathLike,
+    *,
+    demand: float | None = None,
+    reserve: float | None = None,
+    loss: PathLike | Loss | None = None,
+    loss_base: float | None = None,
+    constant: str | None = None,
+    decimal: str | None = None,
+) -> System:
+    """Load a bundled system by name, a system folder, a table of units or a MATPOWER case.
+
+    `demand` and `reserve`, in MW, and `loss`, a file of coefficients, replace what the source
+    says. A table of units says nothing, so it needs `demand`. With `loss_base`, in MVA, the loss
+    file is per unit on that base. `constant`, ``"a"`` or ``"c"``, says which of the columns a, b, c
+    is the constant cost. `decimal`, ``"."`` or ``","``, settles numbers such as 1,234.
+    """
+    path = _locate(source)
+    bundled = path.parent == DATA / "systems"
+    settings: dict[str, Any] = {"title": path.name}
+    place, own_loss = path, None
+    if path.is_dir():
+        place = _member(path, "system.toml") or path / "system.toml"
+        settings |= _settings(place)
+        table = _member(path, "units.csv") or path / "units.csv"
+        units = read_units(table, constant, None if bundled else decimal)
+        own_loss = _member(path, "loss.csv")
+    elif path.suffix.lower() == ".m":
+        units, settings["demand"] = read_case(path)
+    else:
+        units = read_units(path, constant, decimal)
+
+    given = {k: v for k, v in (("demand", demand), ("reserve", reserve)) if v is not None}
+    if "demand" not in settings | given:
+        raise InputError(f"{place} gives no demand. Add --demand MW (demand= in Python).")
+    with located(place):
+        system = System(units, **(settings | dict.fromkeys(given, 0.0)))
+    system = system.replace(**given)
+
+    if isinstance(loss, str | os.PathLike):
+        loss = read_loss(as_path("loss", loss), system, loss_base, decimal)
+    elif loss_base is not None and (bundled or loss is not None or not own_loss):
+        raise InputError("--loss-base (loss_base=) needs a file of coefficients: add --loss.")
+    elif loss is None and own_loss:
+        loss = read_loss(own_loss, system, loss_base, None if bundled else decimal)
+    return system.replace(loss=loss)
+
+
+def _unit_rows(system: System) -> list[list[str]]:
+    fields = [field.name for field in dataclasses.fields(Unit) if field.name != "name"]
+
+    def text(value: Any) -> str:
+        if isinstance(value, tuple):
+            return " ".join(f"[{low!r}, {high!r}]" for low, high in value)
+        return "" if value is None else repr(value)
+
+    rows = [["unit", *fields]]
+    for unit in system.units:
+        name = "'" + unit.name if GUARDED.match(unit.name) else unit.name
+        rows.append([name, *(text(getattr(unit, field)) for field in fields)])
+    return rows
+
+
+def save_system(system: System, folder: PathLike) -> None:
+    """Write `system` as a new system folder, which `load_system` reads back unchanged."""
+    check_system(system)
+    target = as_path("folder", folder)
+    tables = {"units.csv": _unit_rows(system)}
+    if (loss := system.loss) is not None:
+        tables["loss.csv"] = [*loss.b.tolist(), loss.b0.tolist(), [loss.b00]]
+    settings = "".join(
+        f"{key} = {json.dumps(getattr(system, key), ensure_ascii=False)}\n" for key in _KEYS
+    )
+    try:
+        if target.exists() and any(target.iterdir()):
+            raise InputError(f"{target} is not empty. Choose a new folder: nothing is overwritten.")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
+            draft = Path(scratch, "system")
+            draft.mkdir()
+            (draft / "system.toml").write_text(settings.replace("\x7f", r"\u007f"), encoding="utf-8")
+            for name, rows in tables.items():
+                with (draft / name).open("w", encoding="utf-8", newline="") as file:
+                    csv.writer(file, lineterminator="\n").writerows(rows)
+            draft.replace(target)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}).") from None

@@ -1,0 +1,98 @@
+"""Read loss coefficients: n rows of B, then optionally B0 and B00."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from pedlib.errors import InputError, located, real
+from pedlib.readers import cells
+from pedlib.readers.sheets import Sheet, only_table, read_sheets
+from pedlib.system import Loss, System
+from pedlib.tables import brief, fixed
+
+# Real networks lose a few percent. Per-unit values read as MW lose about a hundred times that.
+ABSURD_SHARE = 1 / 3
+_FACTOR = re.compile(r"[×x*] ?1(0|e)|10 ?\^?\{? ?- ?\d|\de-\d+ ?[×x*]|/ ?10", re.I)
+Line = tuple[int, str, list[str]]  # a row's index, its label, and its values
+
+
+def _lines(sheet: Sheet, names: tuple[str, ...]) -> list[Line]:
+    """Return the rows of figures, without the units' numbers above and beside them."""
+    counts = [[str(k + first) for k in range(len(names))] for first in (0, 1)] + [list(names)]
+    lines: list[Line] = []
+    for i, row in enumerate(sheet.rows):
+        row = [re.sub(r"^.*=|^[\[ ]+|[\]; ]+$", "", c) if re.search(r"[=\[\];]", c) else c for c in row]
+        filled = [k for k, cell in enumerate(row) if cell]
+        row = row[filled[0] : filled[-1] + 1] if filled else [""]
+        name, values = ("", row) if cells.is_number(row[0]) else (row[0], row[1:])
+        if not lines and len(names) > 1 and row[-len(names) :] in counts:
+            continue
+        prose = name and not re.fullmatch(r"b[0o]*[ij]*", cells.label(name)[0]) and len(values) < len(names)
+        if any(map(cells.is_number, values)) and not (prose and name not in names):
+            lines.append((i, name, values))
+    head = lines[: len(names)]
+    if [v[0] for _, _, v in head] in counts and all(len(v) > len(names) for _, _, v in head):
+        lines[: len(names)] = [(i, values[0], values[1:]) for i, _, values in head]
+    return lines
+
+
+def _coefficients(sheet: Sheet, names: tuple[str, ...]) -> Loss:
+    n, lines = len(names), _lines(sheet, names)
+    shape = f"{n} units need {n} rows of {n} values, then optionally a row B0 and one value B00."
+    labels = [name for _, name, _ in lines[:n]]
+    if sorted(labels) == sorted(names) and tuple(labels) != names:
+        raise InputError(f"{sheet.place}: the rows are not in the order of the units. Sort them.")
+    values = []
+    for k, (i, _, row) in enumerate(lines):
+        allowed = (n,) if k < n else (n, 1) if k == n == len(lines) - 1 else (n if k == n else 1,)
+        if len(row) not in allowed or k > n + 1:
+            raise InputError(f"{sheet.at(i)}: found {len(row)} values. {shape}")
+        with located(sheet.at(i)):
+            values.append([float(cells.number(text, sheet.mark)) for text in row])
+    if len(values) < n:
+        raise InputError(f"{sheet.place}: found {len(values)} rows of figures. {shape}")
+    rest = values[n:]
+    if len(rest) == 1 and (len(rest[0]) < n or cells.label(lines[n][1])[0] == "b00"):
+        rest.insert(0, [0.0] * n)
+    return Loss(values[:n], rest[0] if rest else None, rest[1][0] if len(rest) > 1 else 0.0)
+
+
+def _check_words(sheet: Sheet, base: float | None) -> None:
+    """Refuse titles that change what the figures mean."""
+    for i, row in enumerate(sheet.rows):
+        words = cells.plain(" ".join(cell for cell in row if not cells.is_number(cell)))
+        alone = sheet.spaced and re.search(r"(^| )[×x*]( |$)", words[1:])
+        if _FACTOR.search(words) or alone:
+            raise InputError(f"{sheet.at(i)}: {words!r} scales the figures. Multiply it into them.")
+        if base is None and re.search(r"\bp\.?u\b|per.unit", words, re.I):
+            raise InputError(
+                f"{sheet.at(i)}: the values are per unit. Give their base with --loss-base."
+            )
+
+
+def read_loss(path: Path, system: System, base: float | None, decimal: str | None = None) -> Loss:
+    """Return the loss coefficients in a file, in MW, for the units of `system`."""
+    if base is not None and real("loss_base", base) <= 0:
+        raise InputError(f"loss_base must be above 0 MVA, not {base}.")
+    sheets = read_sheets(path, decimal)
+
+    def find(sheet: Sheet) -> Sheet | None:
+        widths = [len(values) for _, _, values in _lines(sheet, system.names)]
+        square = widths[: len(system.names)] == [len(system.names)] * len(system.names)
+        return sheet if square or len(sheets) == 1 else None
+
+    sheet = only_table(path, sheets, find, f"loss matrix for {len(system.names)} units")
+    _check_words(sheet, base)
+    loss = _coefficients(sheet, system.names)
+    if base is not None:
+        loss = Loss(loss.b / base, loss.b0, loss.b00 * base)
+    lost = float(replace(system, loss=loss).transmission_loss(system.pmax))
+    if abs(lost) > ABSURD_SHARE * np.abs(system.pmax).sum():
+        raise InputError(
+            f"{sheet.place}: at full output, {brief(system.pmax.sum())} MW, these coefficients "
+            f"lose {fixed(lost)} MW. If they are per unit, give their base with --loss-base "
+            "(loss_base= in Python), often 100."
+        )
+    return loss

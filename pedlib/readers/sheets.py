@@ -1,0 +1,109 @@
+"""A file as sheets of text cells that know their place, whatever its format."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import chain, zip_longest
+from pathlib import Path
+from typing import TypeVar
+
+from pedlib.errors import InputError, located
+from pedlib.readers import files
+from pedlib.readers.cells import decimal_marks
+from pedlib.readers.text import ALIGNED, SPACES, Rows, split_rows
+from pedlib.readers.workbook import read_workbook
+
+Found = TypeVar("Found")
+
+
+class _Absent(str):
+    """The type of ABSENT, which equals a blank cell but can be told from one."""
+
+
+ABSENT = _Absent()  # beyond the end of a row of text: left blank, or lost further left
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that are not empty. `numbers` are their numbers in the file."""
+
+    place: str
+    rows: list[list[str]]
+    numbers: list[int]
+    separator: str  # none in a workbook
+    mark: str | None  # the decimal mark, if the file settles it
+    flipped: bool = False
+
+    @property
+    def spaced(self) -> bool:
+        """Whether spaces separate the cells, so that a blank one cannot be seen."""
+        return self.separator in (ALIGNED, SPACES)
+
+    def cell(self, i: int, j: int) -> str:
+        """Return a cell, also beyond the end of its row."""
+        row = self.rows[i]
+        return row[j] if j < len(row) else ABSENT if self.separator else ""
+
+    def at(self, i: int, j: int | None = None) -> str:
+        """Name row `i`, or its cell `j`, as the user sees it in the file."""
+        if not self.flipped:
+            return f"{self.place}, row {self.numbers[i]}" + ("" if j is None else f", column {j + 1}")
+        return self.place + ("" if j is None else f", row {self.numbers[j]}") + f", column {i + 1}"
+
+    def flip(self) -> "Sheet":
+        """Return the sheet with rows and columns exchanged."""
+        if len(self.rows) * max(map(len, self.rows)) > files.MOST_CELLS:
+            raise InputError(f"{self.place}: more cells than the limit of {files.MOST_CELLS:,}.")
+        columns = zip_longest(*self.rows, fillvalue=ABSENT if self.separator else "")
+        return replace(self, rows=[list(column) for column in columns], flipped=True)
+
+
+def _sheet(place: str, rows: Rows, separator: str, decimal: str | None) -> Sheet:
+    cells = [row for _, row in rows]
+    marks = {decimal} if decimal else decimal_marks(chain.from_iterable(cells))
+    if not marks and separator != ";":
+        # 1.234 has a decimal point, unless semicolons hint at a European file. 1,234 stays open.
+        commas = any(len(decimal_marks([c + "0"])) for row in cells for c in row if "," in c)
+        marks = set() if commas else {"."}
+    mark = marks.pop() if len(marks) == 1 else None
+    return Sheet(place, cells, [number for number, _ in rows], separator, mark)
+
+
+def read_sheets(path: Path, decimal: str | None = None) -> list[Sheet]:
+    """Read a workbook or a text file. Its content tells which it is, not its name."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
+    data = files.read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: this is an .xls or a locked workbook. Save it as .xlsx or CSV.")
+    if not data.startswith(b"PK\x03\x04"):
+        text = files.decode(data, path)
+        with located(path):
+            tables = {"": split_rows(text)}
+    else:
+        with located(path):
+            tables = {name: (rows, "") for name, rows in read_workbook(data).items() if rows}
+            for name, (rows, _) in tables.items():
+                if all(len(cells) == 1 for _, cells in rows):  # text pasted into one column
+                    lines = {number: cells[0] for number, cells in rows}
+                    text = "\n".join(lines.get(n, "") for n in range(1, max(lines) + 1))
+                    tables[name] = split_rows(text)
+    return [
+        _sheet(f"{path}, sheet {name!r}" if len(tables) > 1 else str(path), *table, decimal)
+        for name, table in tables.items()
+        if table[0]
+    ]
+
+
+def only_table(
+    path: Path, sheets: list[Sheet], find: Callable[[Sheet], Found | None], wanted: str
+) -> Found:
+    """Return what `find` finds in exactly one of the sheets."""
+    found = [(sheet, table) for sheet in sheets if (table := find(sheet)) is not None]
+    if not found:
+        raise InputError(f"{path}: found no {wanted}.")
+    if len(found) > 1:
+        raise InputError(
+            f"{found[0][0].place} and {found[1][0].place} both hold such a table. "
+            "Hide one sheet, or save the other in a file of its own."
+        )
+    return found[0][1]

@@ -1,0 +1,125 @@
+"""Rows of cells from text, whichever separator it uses."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from pedlib.errors import InputError
+from pedlib.readers.cells import is_blank, is_number
+
+Rows = list[tuple[int, list[str]]]  # each row that is not empty, with its number in the file
+
+ALIGNED, SPACES = "  ", " "
+# The separator that uncovers the most digits wins. Those that never occur inside a number or a
+# label get the benefit of the doubt.
+_WEIGHTS = {"\t": 2.5, ";": 2.5, "|": 2.5, "&": 2.5, ",": 1.5, ALIGNED: 1.4, SPACES: 1.0}
+_SAMPLE_LINES = 200
+_WORD = re.compile(r'"[^"]*"|(?:\[[^\[\]]*\]|\([^()]*\)|\S)+')
+_PHRASE = re.compile(r"\S+(?: \S+)*")
+
+
+def _words(line: str) -> list[str]:
+    """Split at single spaces, keeping a label together with its number, unit and citation."""
+    words: list[str] = []
+    for word in _WORD.findall(line):
+        after_text = bool(words) and not is_number(words[-1]) and not is_blank(words[-1])
+        belongs = re.fullmatch(r"\(.*\)\W*|\[[^ ]*\]\W*", word) or (
+            word.isdigit() and after_text and words[-1].lower() in ("unit", "gen", "generator")
+        )
+        if after_text and belongs:
+            words[-1] += f" {word}"
+        else:
+            words.append(word.strip('"'))
+    first = next((k for k, word in enumerate(words) if is_number(word) or is_blank(word)), 0)
+    figures = sum(map(is_number, words[first:]))
+    if first > 1 and figures > (len(words) - first) / 2:
+        words[:first] = [" ".join(words[:first])]
+    return words
+
+
+def _aligned(lines: list[str]) -> Iterator[list[str]]:
+    """Split at runs of spaces. A short row's cells go to the columns that they stand in."""
+    found = [list(_PHRASE.finditer(line)) for line in lines]
+    width = max(map(len, found), default=0)
+    columns = [
+        (min(cell.start() for cell in column), max(cell.end() for cell in column))
+        for column in zip(*(row for row in found if len(row) == width), strict=True)
+    ]
+    for row in found:
+        cells = [cell[0] for cell in row]
+        if 1 < len(row) < width <= 100:
+            places = [
+                [k for k, (start, end) in enumerate(columns) if start < c.end() and c.start() < end]
+                for c in row
+            ]
+            placed = {at[0]: cell for at, cell in zip(places, cells, strict=True) if len(at) == 1}
+            if len(placed) == len(row):
+                cells = [placed.get(k, "") for k in range(width)]
+        yield cells
+
+
+def _quoted(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            # A heading may hold a line break; a cell that also holds separators has eaten rows.
+            if reader.line_num > line and any("\n" in c and c.count(separator) > 1 for c in cells):
+                raise csv.Error
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"row {line}: a quotation mark is not closed, or a cell is huge.") from None
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    lines = text.split("\n")
+    if separator == SPACES:
+        return enumerate(map(_words, lines), 1)
+    if separator == ALIGNED:
+        return enumerate(_aligned([line.expandtabs() for line in lines]), 1)
+    if separator == "&":  # LaTeX
+        bare = (re.sub(r"\\\\.*|\\(hline|toprule|midrule|bottomrule)|\\(?=\$)", "", x) for x in lines)
+        return enumerate((line.split("&") for line in bare), 1)
+    if separator == "|" and re.search(r"(?m)^ *\|", text):  # Markdown
+        rows = (re.split(r"(?<!\\)\|", re.sub(r"^\||^[-:| ]+$", "", x.strip())) for x in lines)
+        return enumerate(([cell.replace("\\|", "|") for cell in row] for row in rows), 1)
+    if separator == "\t" and "\t\t" in text:  # tabs that only line the columns up
+        filled = {len([c for c in line.split("\t") if c.strip()]) for line in lines}
+        if len(filled - {0, 1}) == 1:
+            text = re.sub(r"\t\s*?(?=[^\t ])", "\t", re.sub(r"(?m)^\t+", "", text))
+    return _quoted(text, separator)
+
+
+def _digits_uncovered(sample: str, separator: str) -> float:
+    score = 0
+    try:
+        for _, row in _split(sample, separator):
+            cells = [cell.strip() for cell in row[:200]] if len(row) > 1 else []
+            figures = [c for c in cells if is_number(c) and not (separator == "," and " " in c)]
+            score += sum(2 + sum(map(str.isdigit, cell)) for cell in figures)
+    except InputError:
+        pass  # reported when the whole file is split, if this separator wins
+    return score * _WEIGHTS[separator]
+
+
+def split_rows(text: str) -> tuple[Rows, str]:
+    """Return the rows of a table held in `text`, and the separator that it was found to use."""
+    lines = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
+    if lines and all(re.fullmatch(r'"([^"]|"")*+"\s*', line) for line in lines):
+        # A spreadsheet that held each whole row in one cell has quoted it.
+        text = re.sub(r'(?m)^"|"[ \t]*$', "", text).replace('""', '"')
+        lines = text.splitlines(keepends=True)[:_SAMPLE_LINES]
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.I):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        sample = "".join(line.rstrip("\n")[:4000] + "\n" for line in lines)
+        # With no figure to go by, the commonest plain separator still lets errors name a cell.
+        separator = max(
+            _WEIGHTS,
+            key=lambda s: (_digits_uncovered(sample, s), sample.count(s) * (s in ",;\t")),
+        )
+    rows = ((n, [cell.strip() for cell in cells]) for n, cells in _split(text, separator))
+    return [row for row in rows if any(row[1])], separator
