@@ -38,7 +38,7 @@ __all__ = [
 ]
 
 # Searched in this order on first use, so that nothing imports numba until it needs a solver.
-_MODULES = ("errors", "system", "dispatch", "readers", "aia_mu", "exact", "audit", "trials")
+_MODULES = ("errors", "system", "dispatch", "readers", "exact", "aia_mu", "audit", "trials")
 
 
 def __getattr__(name: str) -> Any:

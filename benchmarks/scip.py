@@ -1,0 +1,83 @@
+"""The same model for SCIP, an independent global solver. It shares no code with pedlib's."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyscipopt
+from pyscipopt import quicksum
+
+from pedlib import System, Unit
+from pedlib.system import Floats
+
+
+class Answer(NamedTuple):
+    """SCIP's result. `seconds` is its own solving time, without building the model."""
+
+    status: str
+    cost: float
+    bound: float
+    power: Floats | None
+    seconds: float
+
+
+def _output(model: Any, unit: Unit) -> Any:
+    power = model.addVar(lb=unit.pmin, ub=unit.pmax)
+    if unit.p_prev is not None and unit.ramp_up is not None:
+        model.addCons(power <= unit.p_prev + unit.ramp_up)
+    if unit.p_prev is not None and unit.ramp_down is not None:
+        model.addCons(power >= unit.p_prev - unit.ramp_down)
+    for low, high in unit.zones:
+        above = model.addVar(vtype="B")
+        model.addCons(power <= low + (unit.pmax - low) * above)
+        model.addCons(power >= unit.pmin + (high - unit.pmin) * above)
+    return power
+
+
+def _cost(model: Any, unit: Unit, power: Any) -> Any:
+    cost = unit.const + unit.linear * power
+    if unit.quad or unit.cubic:
+        curved = model.addVar(lb=None)
+        cubic = unit.cubic * power**3 if unit.cubic else 0
+        model.addCons(curved >= unit.quad * power**2 + cubic)
+        cost += curved
+    if unit.valve_amp:
+        ripple = model.addVar()
+        sine = unit.valve_amp * pyscipopt.sin(unit.valve_freq * (unit.pmin - power))
+        model.addCons(ripple >= sine)
+        model.addCons(ripple >= -sine)
+        cost += ripple
+    return cost
+
+
+def solve(system: System, time_limit: float = 20, feasibility: float | None = None) -> Answer:
+    """Solve to an absolute gap of 1e-4 $/h, as `solve_exact` does."""
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.setParams({"limits/time": time_limit, "limits/absgap": 1e-4})
+    if feasibility:
+        model.setParam("numerics/feastol", feasibility)
+    outputs = [_output(model, unit) for unit in system.units]
+    pairs = list(zip(system.units, outputs, strict=True))
+    model.setObjective(quicksum(_cost(model, unit, power) for unit, power in pairs))
+
+    lost: Any = 0.0
+    if (loss := system.loss) is not None:
+        lost = quicksum(loss.b[i, j] * outputs[i] * outputs[j] for i, j in np.argwhere(loss.b))
+        lost += quicksum(b0 * power for b0, power in zip(loss.b0, outputs, strict=True)) + loss.b00
+    model.addCons(quicksum(outputs) - lost == system.demand)
+    if system.reserve:
+        shares = [model.addVar(ub=0 if unit.zones else unit.reserve_max) for unit in system.units]
+        for share, (unit, power) in zip(shares, pairs, strict=True):
+            model.addCons(share <= unit.pmax - power)
+        model.addCons(quicksum(shares) >= system.reserve)
+
+    model.optimize()
+    found = model.getNSols() > 0
+    return Answer(
+        "optimal" if model.getStatus() == "gaplimit" else model.getStatus(),
+        model.getObjVal() if found else math.inf,
+        model.getDualbound(),
+        np.array([model.getVal(power) for power in outputs]) if found else None,
+        model.getSolvingTime(),
+    )

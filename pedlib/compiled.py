@@ -1,0 +1,157 @@
+"""What the two compiled solvers share: the decorator, the system as arrays, and a unit's cost."""
+
+import hashlib
+import math
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from pedlib.system import COST_TERMS, Floats, System
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Record = Any  # one element of a structured array; compiled code reads its fields as attributes
+Records = NDArray[Any]
+Ints = NDArray[np.int64]
+
+
+@cache
+def _fingerprint(folder: Path) -> str:
+    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
+
+
+def kernel(function: Function, inline: bool = False) -> Function:
+    """Compile `function` on first use, and cache it on disk.
+
+    Kernels never allocate, which lets us turn off reference counting (`_nrt`): it would otherwise
+    cost more than the arithmetic whenever a tuple of arrays is passed. They release the
+    interpreter, so they can be stopped from outside. There is no `fastmath`: results must not
+    depend on the processor.
+    """
+    # numba notices edits only to a function's own file. Naming the cache after the whole folder
+    # keeps a kernel from running with an outdated copy of one that it calls.
+    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": inline}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write a cache
+        return cast(Function, numba.njit(**options)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile `function` as a kernel that is pasted into its callers: for the innermost loops."""
+    return kernel(function, inline=True)
+
+
+def record_type(floats: str, ints: str = "") -> np.dtype[Any]:
+    """Return a structured type with the given space-separated float and integer fields."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
+    return np.dtype(fields)
+
+
+UNIT = record_type(
+    # `lower` and `upper` enclose the unit's regions; `reserve_max` is 0 for a unit with zones.
+    "lower upper pmin pmax const linear quad cubic valve_amp valve_freq reserve_max b0",
+    "first_zone end_zone",
+)
+ZONE = record_type("low high")
+
+
+class Fleet(NamedTuple):
+    """A system as kernels read it. `b` is symmetric, and empty if there are no losses."""
+
+    units: Records
+    zones: Records
+    b: Floats
+    load: float  # demand plus the constant loss, B00
+    reserve: float
+
+
+def pack(system: System) -> Fleet:
+    """Lay out a system in which every unit can run."""
+    units = np.zeros(len(system.units), UNIT)
+    for name in ("pmin", "pmax", *COST_TERMS):
+        units[name] = getattr(system, name)
+    units["lower"] = [unit.regions[0][0] for unit in system.units]
+    units["upper"] = [unit.regions[-1][1] for unit in system.units]
+    units["valve_freq"] = np.abs(system.valve_freq)
+    units["valve_amp"] = np.abs(system.valve_amp) * (system.valve_freq != 0)
+    units["reserve_max"] = np.where(system.has_zones, 0.0, system.reserve_max)
+
+    owner, low, high = system.zones
+    zones = np.empty(len(owner), ZONE)
+    zones["low"], zones["high"] = low, high
+    starts = owner.searchsorted(np.arange(len(units) + 1))
+    units["first_zone"], units["end_zone"] = starts[:-1], starts[1:]
+
+    if system.loss is None:
+        return Fleet(units, zones, np.empty((0, 0)), system.demand, system.reserve)
+    units["b0"] = system.loss.b0
+    b = np.ascontiguousarray((system.loss.b + system.loss.b.T) / 2)
+    return Fleet(units, zones, b, system.demand + system.loss.b00, system.reserve)
+
+
+# Taylor's series of sin(x)/x in x², highest term first: exact to the last bit up to π/2.
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+
+
+@inlined
+def rectified_sine(angle: float) -> float:
+    """Return |sin(angle)|. The C library's sine is slower, and varies with the processor."""
+    x = angle - math.pi * np.rint(angle * (1 / math.pi))
+    series = 0.0
+    for coefficient in _SINE_SERIES:
+        series = series * (x * x) + coefficient
+    return abs(x * series)
+
+
+@inlined
+def fuel_cost(unit: Record, power: float) -> float:
+    """Return a unit's cost in $/h (equation 1)."""
+    cost = unit.const + power * (unit.linear + power * (unit.quad + power * unit.cubic))
+    if unit.valve_amp > 0:
+        cost += unit.valve_amp * rectified_sine(unit.valve_freq * (power - unit.pmin))
+    return cost
+
+
+@inlined
+def unit_reserve(unit: Record, power: float) -> float:
+    """Return a unit's reserve in MW (equations 5 and 6)."""
+    return min(unit.pmax - power, unit.reserve_max)
+
+
+@inlined
+def zone_depth(fleet: Fleet, unit: Record, power: float) -> float:
+    """Return how far `power` is inside one of the unit's zones, or 0 (equation 7)."""
+    depth = 0.0
+    for z in range(unit.first_zone, unit.end_zone):
+        depth = max(depth, min(power - fleet.zones[z].low, fleet.zones[z].high - power))
+    return depth
+
+
+@inlined
+def row_product(b: Floats, i: int, power: Floats) -> float:
+    """Return row `i` of B times the outputs; 0 if there are no losses."""
+    total = 0.0
+    for j in range(len(b)):
+        total += b[i, j] * power[j]
+    return total
+
+
+@inlined
+def step_to_deliver(amount: float, factor: float, curvature: float) -> float:
+    """Return the change s of one output for which ``factor s − curvature s² = amount``.
+
+    `factor` is the unit's delivery factor and `curvature` its diagonal entry of B. If no change
+    delivers that much, the result is a finite step in the right direction.
+    """
+    if curvature == 0:
+        return amount / factor if factor != 0 else 0.0
+    root = math.sqrt(max(factor * factor - 4 * curvature * amount, 0.0))
+    divisor = factor + math.copysign(root, factor)
+    return 2 * amount / divisor if divisor != 0 else 0.0

@@ -1,0 +1,113 @@
+"""Turn a relaxed dispatch into a real one, keep the best, and price its next MW."""
+
+import numpy as np
+
+from pedlib.compiled import fuel_cost, inlined, kernel, row_product, step_to_deliver, unit_reserve
+from pedlib.exact.layout import Search, pieces_of
+from pedlib.exact.pieces import incremental_cost, nearest_allowed
+from pedlib.system import Floats
+
+ACCEPTED = 1e-7  # MW of imbalance or missing reserve: a tenth of what `feasible` allows
+AT_EDGE = 1e-7  # MW
+
+
+@kernel
+def _totals(search: Search, power: Floats) -> tuple[float, float, float]:
+    """Return the cost, and the power and the reserve that are missing."""
+    fleet = search.fleet
+    cost, shortfall, lack = 0.0, fleet.load, fleet.reserve
+    carry = 0.0  # Kahan's summation: thousands of equal outputs all round the same way
+    for i in range(len(power)):
+        unit = fleet.units[i]
+        cost += fuel_cost(unit, power[i])
+        lack -= unit_reserve(unit, power[i])
+        term = -power[i] * (1 - unit.b0 - row_product(fleet.b, i, power)) - carry
+        carry = ((shortfall + term) - shortfall) - term
+        shortfall += term
+    return cost, shortfall, lack
+
+
+@inlined
+def _delivery_factor(search: Search, i: int, power: Floats) -> float:
+    return 1 - search.fleet.units[i].b0 - 2 * row_product(search.fleet.b, i, power)
+
+
+@kernel
+def _cover(search: Search, i: int, shortfall: float, lack: float) -> tuple[float, float]:
+    """Return the allowed output of unit `i` that best covers a shortfall, and what then remains."""
+    unit, b, now = search.fleet.units[i], search.fleet.b, search.trial[i]
+    factor, curvature = _delivery_factor(search, i, search.trial), b[i, i] if len(b) else 0.0
+    power = now + step_to_deliver(shortfall, factor, curvature)
+    needed = unit_reserve(unit, now) + min(lack, 0.0)
+    power = nearest_allowed(pieces_of(search, i), min(power, unit.pmax - needed))
+    return power, shortfall - (power - now) * (factor - curvature * (power - now))
+
+
+@kernel
+def _rebalance(search: Search, shortfall: float, lack: float) -> None:
+    """Let the cheapest single unit take up the shortfall or, if none can, each in turn."""
+    units, trial, slack = search.fleet.units, search.trial, search.state[0].slack
+    chosen, target, least = -1, 0.0, np.inf
+    for i in range(len(trial)):
+        power, rest = _cover(search, i, shortfall, lack)
+        if abs(rest) <= slack:
+            extra = fuel_cost(units[i], power) - fuel_cost(units[i], trial[i])
+            if extra < least:
+                chosen, target, least = i, power, extra
+    if chosen >= 0:
+        trial[chosen] = target
+        return
+    for i in range(len(trial)):
+        power, rest = _cover(search, i, shortfall, lack)
+        if abs(rest) < abs(shortfall):
+            lack += unit_reserve(units[i], trial[i]) - unit_reserve(units[i], power)
+            trial[i], shortfall = power, rest
+
+
+@kernel
+def offer(search: Search) -> None:
+    """Repair the trial dispatch, and keep it if it is the best so far."""
+    state, trial = search.state[0], search.trial
+    for i in range(len(trial)):
+        trial[i] = nearest_allowed(pieces_of(search, i), trial[i])
+    cost, shortfall, lack = _totals(search, trial)
+    if abs(shortfall) > state.slack / 100:
+        _rebalance(search, shortfall, lack)
+        cost, shortfall, lack = _totals(search, trial)
+    miss = max(abs(shortfall), lack, ACCEPTED)
+    if miss < state.miss or (miss == ACCEPTED and cost < state.incumbent):
+        state.miss, state.incumbent = miss, cost if miss == ACCEPTED else np.inf
+        for i in range(len(trial)):
+            search.best[i] = trial[i]
+    state.work += len(trial) * (4 + len(search.fleet.b) // 8)
+
+
+@kernel
+def _move(search: Search, i: int, direction: float) -> tuple[float, float, float]:
+    """Return the cost, delivery and spent reserve of moving unit `i` by one MW within its region."""
+    pieces, power = pieces_of(search, i), search.best[i]
+    for k in range(len(pieces)):
+        if pieces[k].low <= power + direction * AT_EDGE <= pieces[k].high:
+            cost = incremental_cost(search.fleet.units[i], pieces[k], power)
+            factor = _delivery_factor(search, i, search.best)
+            return direction * cost, direction * factor, direction * pieces[k].spends
+    return np.inf, 0.0, 0.0
+
+
+@kernel
+def marginal_price(search: Search) -> float:
+    """Return the cheapest way to deliver more from the best dispatch, in $/MWh; inf if none."""
+    tight = _totals(search, search.best)[2] > -AT_EDGE
+    price, count = np.inf, len(search.best)
+    for i in range(count):
+        for direction in (1.0, -1.0):
+            cost, delivery, spent = _move(search, i, direction)
+            if spent <= 0 or not tight:
+                price = min(price, cost / delivery) if delivery > 0 else price
+                continue
+            # With no reserve to spare, another unit must back off: that helps only with losses.
+            for j in range(len(search.fleet.b)):
+                saved, withdrawn, regained = _move(search, j, -1.0)
+                if regained < 0 and delivery + withdrawn > 1e-9:
+                    price = min(price, (cost + saved) / (delivery + withdrawn))
+    return price

@@ -1,0 +1,153 @@
+"""`solve_exact`: run the search within its time limit, and report what it proved."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pedlib.dispatch import Dispatch, check_system, evaluate, size
+from pedlib.errors import InfeasibleError, InputError, real
+from pedlib.exact.incumbent import marginal_price
+from pedlib.exact.layout import Search, lay_out
+from pedlib.exact.tree import Tree, grow, make_tree
+from pedlib.feasibility import check_feasibility, check_units_can_run, unmet
+from pedlib.system import System
+from pedlib.tables import brief, fixed
+
+# Most systems are proved within a first millisecond or so of work, done without a thread.
+FIRST_WORK, FIRST_WORK_PER_UNIT, FIRST_SPLITS = 50_000, 500, 1024
+MOST_SPLITS = 8_000_000  # about 500 MB; the search then ends as it does at its time limit
+# The bound is lowered by this many $/h, or by a tenth of the tolerance if that is less, so that
+# rounding cannot put it above the cost of a dispatch that balances to the last few digits.
+MARGIN = 1e-5
+DIAGNOSIS_SECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Dispatch):
+    """The best dispatch that the exact solver found, with what it proved.
+
+    No dispatch costs less than `lower_bound`. `optimal` says that `cost` is within the tolerance
+    of it. `marginal_price`, in $/MWh, is the cost of the next MW of demand with each unit in its
+    present region, or None if no unit can supply it. `nodes` counts the nodes of the search.
+    """
+
+    lower_bound: float
+    optimal: bool
+    marginal_price: float | None
+    nodes: int
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what ``--json`` prints."""
+        own = ("lower_bound", "optimal", "marginal_price", "nodes")
+        return super().to_dict() | {key: getattr(self, key) for key in own}
+
+    def _remarks(self) -> list[str]:
+        bound = f"no dispatch costs less than {fixed(self.lower_bound, 4)} $/h."
+        if not self.feasible:
+            return [f"The search stopped before it found a dispatch or ruled one out; {bound}"]
+        verdict = f"Not proved optimal: the gap is {size(self.cost - self.lower_bound)} $/h, as"
+        price = "none, as no unit can supply more within its region"
+        if self.marginal_price is not None:
+            price = f"{fixed(self.marginal_price, 4)} $/MWh"
+        return [
+            f"Cost {fixed(self.cost, 4)} $/h. {'Proved optimal:' if self.optimal else verdict} {bound}",
+            f"Marginal price: {price}.",
+        ]
+
+
+def _continue(search: Search, tree: Tree, seconds: float) -> Tree:
+    """Run the search in a thread, which leaves this one free for the clock and for Ctrl-C."""
+    larger = make_tree(MOST_SPLITS)
+    for old, new in zip(tree, larger, strict=True):
+        new[: len(old)] = old
+    search.state["budget"] = np.iinfo(np.int64).max
+    worker = threading.Thread(target=grow, args=(search, larger), daemon=True)
+    deadline = time.monotonic() + seconds
+    try:
+        worker.start()
+        while worker.is_alive() and (left := deadline - time.monotonic()) > 0:
+            worker.join(min(left, 0.1))
+    finally:
+        search.state["budget"] = -1
+    worker.join()
+    return larger
+
+
+def _search(system: System, tolerance: float, time_limit: float) -> Optimum | None:
+    """Return the outcome of the search, or None if it proves that there is no dispatch."""
+    margin = min(MARGIN, tolerance / 10)
+    search, order = lay_out(system, tolerance - 2 * margin)
+    state, tree = search.state[0], make_tree(FIRST_SPLITS)
+    state["budget"] = FIRST_WORK + FIRST_WORK_PER_UNIT * len(order)
+    done = grow(search, tree)
+    if state["incumbent"] == math.inf:
+        check_feasibility(system)
+    if not done:
+        tree = _continue(search, tree, time_limit)
+
+    bound = min(state["floor"], state["incumbent"])
+    if state["queued"]:
+        bound = min(bound, tree.splits["bound"][tree.heap["node"][: state["queued"]] // 2].min())
+    if bound >= state["ceiling"]:
+        return None
+    power = np.empty(len(order))
+    power[order] = search.best
+    point = evaluate(system, power)
+    bound = float(bound + system.const.sum())
+    bound = (min(bound, point.cost) if point.feasible else bound) - margin
+    price = marginal_price(search) if point.feasible else math.inf
+    return Optimum(
+        **vars(point),
+        lower_bound=bound,
+        optimal=point.feasible and point.cost - bound <= tolerance,
+        marginal_price=price if math.isfinite(price) else None,
+        nodes=int(state["nodes"]),
+    )
+
+
+def _has_dispatch(system: System) -> bool:
+    try:
+        found = _search(system, 1e14, DIAGNOSIS_SECONDS)
+    except InfeasibleError:
+        return False
+    return found is not None and found.feasible
+
+
+def _diagnose(system: System) -> InfeasibleError:
+    """Name the constraint without which a dispatch would exist."""
+    free = system.replace(reserve=0)
+    if system.reserve and _has_dispatch(free):
+        return InfeasibleError(
+            f"Reserve of {brief(system.reserve)} MW cannot be kept: every dispatch that meets "
+            f"the demand of {brief(system.demand)} MW holds less."
+        )
+    if system.has_zones.any() and _has_dispatch(free.without(zones=True)):
+        return unmet(system, "it falls in a gap that the units' zones leave")
+    if _has_dispatch(free.without(zones=True, ramps=True)):
+        return unmet(system, "the units' ramp limits keep it out of reach")
+    return unmet(system, "after losses, it is outside the units' capacity limits")
+
+
+def solve_exact(
+    system: System, tolerance: float = 1e-4, time_limit: float | None = 60
+) -> Optimum:
+    """Find the cheapest dispatch by branch and bound, and prove it to `tolerance` $/h.
+
+    It takes the whole model, and needs milliseconds for the standard systems. The time can grow
+    exponentially when many units are nearly, but not exactly, alike and have zones or valve
+    points. After `time_limit` seconds it returns the best dispatch so far, with a valid
+    `lower_bound` and `optimal` false. If there is no dispatch it raises InfeasibleError.
+    """
+    check_system(system)
+    if real("tolerance", tolerance) <= 0:
+        raise InputError(f"tolerance must be above 0 $/h, not {tolerance}.")
+    endless = time_limit is None or time_limit == math.inf
+    seconds = math.inf if endless else real("time_limit", time_limit, least=0)
+    check_units_can_run(system)
+    if (found := _search(system, float(tolerance), seconds)) is None:
+        raise _diagnose(system)
+    return found
