@@ -31,12 +31,14 @@ def kernel(function: Function, inline: bool = False) -> Function:
     Kernels never allocate, which lets us turn off reference counting (`_nrt`): it would otherwise
     cost more than the arithmetic whenever a tuple of arrays is passed. They release the
     interpreter, so they can be stopped from outside. There is no `fastmath`: results must not
-    depend on the processor.
+    depend on the processor. A private kernel cannot be called from Python.
     """
     # numba notices edits only to a function's own file. Naming the cache after the whole folder
     # keeps a kernel from running with an outdated copy of one that it calls.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
     options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": inline}
+    # Entry points for Python and C take as long to compile as the kernel: make only those in use.
+    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": function.__name__[0] == "_"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to write a cache
@@ -48,22 +50,28 @@ def inlined(function: Function) -> Function:
     return kernel(function, inline=True)
 
 
-def record_type(floats: str, ints: str = "") -> np.dtype[Any]:
-    """Return a structured type with the given space-separated float and integer fields."""
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in ints.split()]
-    return np.dtype(fields)
+def record_type(floats: str, ints: str = "", indices: str = "") -> np.dtype[Any]:
+    """Return a structured type with the given space-separated fields.
+
+    `indices` are unsigned, which spares each use the test for a negative index.
+    """
+    kinds = ((floats, "f8"), (ints, "i8"), (indices, "u4"))
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
 UNIT = record_type(
     # `lower` and `upper` enclose the unit's regions; `reserve_max` is 0 for a unit with zones.
-    "lower upper pmin pmax const linear quad cubic valve_amp valve_freq reserve_max b0",
-    "first_zone end_zone",
+    "lower upper pmin pmax const linear quad cubic valve_amp valve_freq reserve_max b0"
 )
 ZONE = record_type("low high")
 
 
 class Fleet(NamedTuple):
-    """A system as kernels read it. `b` is symmetric, and empty if there are no losses."""
+    """A system as kernels read it. `b` is symmetric, and empty if there are no losses.
+
+    `zones` has a row for each unit, padded with zones of no width at its pmin: loops of one length
+    are faster than loops whose end the processor cannot predict.
+    """
 
     units: Records
     zones: Records
@@ -84,10 +92,11 @@ def pack(system: System) -> Fleet:
     units["reserve_max"] = np.where(system.has_zones, 0.0, system.reserve_max)
 
     owner, low, high = system.zones
-    zones = np.empty(len(owner), ZONE)
-    zones["low"], zones["high"] = low, high
-    starts = owner.searchsorted(np.arange(len(units) + 1))
-    units["first_zone"], units["end_zone"] = starts[:-1], starts[1:]
+    place = np.arange(len(owner)) - owner.searchsorted(owner)
+    zones = np.empty((len(units), place.max(initial=-1) + 1), ZONE)
+    for edge, values in (("low", low), ("high", high)):
+        zones[edge] = system.pmin[:, None]
+        zones[edge][owner, place] = values
 
     if system.loss is None:
         return Fleet(units, zones, np.empty((0, 0)), system.demand, system.reserve)
@@ -126,11 +135,11 @@ def unit_reserve(unit: Record, power: float) -> float:
 
 
 @inlined
-def zone_depth(fleet: Fleet, unit: Record, power: float) -> float:
-    """Return how far `power` is inside one of the unit's zones, or 0 (equation 7)."""
+def zone_depth(fleet: Fleet, i: int, power: float) -> float:
+    """Return how far `power` is inside one of unit `i`'s zones, or 0 (equation 7)."""
     depth = 0.0
-    for z in range(unit.first_zone, unit.end_zone):
-        depth = max(depth, min(power - fleet.zones[z].low, fleet.zones[z].high - power))
+    for z in range(fleet.zones.shape[1]):
+        depth = max(depth, min(power - fleet.zones[i, z].low, fleet.zones[i, z].high - power))
     return depth
 
 

@@ -1,0 +1,37 @@
+"""The artificial immune algorithm. Each operator is a compiled function of a `Population`.
+
+The paper names the operators and gives no formulas, so every formula here is ours. `evolve` runs
+them in turn; a notebook can call the same functions one at a time.
+"""
+
+from pedlib.aia.mutation import hypermutate, plan_brood, survey
+from pedlib.aia.operators import age, choose_parent, clone, evolve, migrate, rank, select
+from pedlib.aia.population import (
+    ADDITIONS,
+    OPERATORS,
+    Population,
+    affinity,
+    clone_affinity,
+    empty_population,
+    weigh,
+)
+
+__all__ = [
+    "ADDITIONS",
+    "OPERATORS",
+    "Population",
+    "affinity",
+    "age",
+    "choose_parent",
+    "clone",
+    "clone_affinity",
+    "empty_population",
+    "evolve",
+    "hypermutate",
+    "migrate",
+    "plan_brood",
+    "rank",
+    "select",
+    "survey",
+    "weigh",
+]
