@@ -37,16 +37,26 @@ __all__ = [
     "solve_exact",
 ]
 
-# Searched in this order on first use, so that nothing imports numba until it needs a solver.
-_MODULES = ("errors", "system", "dispatch", "readers", "exact", "aia_mu", "audit", "trials")
+# Each name's module is imported on first use, so that nothing loads numba until it needs a solver.
+_HOMES = {
+    "aia_mu": ("Run", "solve_aia_mu"),
+    "audit": ("Audit", "AuditedDispatch", "audit_table"),
+    "dispatch": ("Dispatch", "Finding", "evaluate"),
+    "errors": ("InfeasibleError", "InputError"),
+    "exact": ("Optimum", "solve_exact"),
+    "readers": ("bundled_systems", "load_system", "save_system"),
+    "system": ("Loss", "System", "Unit"),
+    "trials": ("Trials", "run_trials"),
+}
 
 
 def __getattr__(name: str) -> Any:
-    if name in __all__:
-        for module in _MODULES:
-            if found := getattr(import_module(f"pedlib.{module}"), name, None):
-                globals()[name] = found
-                return found
+    if name in ("aia", "mu", "plots"):
+        return import_module(f"pedlib.{name}")
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"pedlib.{module}"), name)
+            return globals()[name]
     raise AttributeError(f"module 'pedlib' has no attribute {name!r}")
 
 

@@ -1,7 +1,9 @@
 """AIA-MU: the immune algorithm as the inner loop of multiplier updating."""
 
 from collections.abc import Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass, field
+from threading import Event
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,8 @@ from pedlib.system import Floats, System
 MOST_OUTPUTS = 50_000_000  # population × units: about 1 GB
 # The kernel hands control back after this many evaluations, so that Ctrl-C is heard at once.
 SLICE = 50_000
+# Ctrl-C reaches only the main thread. Runs in other threads end when this event of theirs is set.
+abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,8 +90,10 @@ def solve_aia_mu(
         until = state["evaluations"] + budget
         weigh(antibodies, function.multipliers, function.penalties)
         rank(antibodies)
-        for stop in (*range(state["evaluations"] + SLICE, until, SLICE), until):
-            evolve(antibodies, stop)
+        while state["evaluations"] < until:
+            evolve(antibodies, min(state["evaluations"] + SLICE, until))
+            if (event := abandoned.get()) and event.is_set():
+                raise KeyboardInterrupt
         return antibodies.power[state["best"]]
 
     history = mu.minimize(dispatch_problem(system), immune_search, system.pmin, outer, schedule)

@@ -1,6 +1,7 @@
 """What the two compiled solvers share: the decorator, the system as arrays, and a unit's cost."""
 
 import hashlib
+import logging
 import math
 from collections.abc import Callable
 from functools import cache
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 from pedlib.system import COST_TERMS, Floats, System
@@ -17,6 +19,25 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record = Any  # one element of a structured array; compiled code reads its fields as attributes
 Records = NDArray[Any]
 Ints = NDArray[np.int64]
+
+
+class _CompilingNotice(event.Listener):
+    """Explains the wait, once, when a kernel is not found in the cache."""
+
+    said = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.said and compilation.data["dispatcher"].__module__.startswith("pedlib."):
+            self.said = True
+            logging.getLogger("pedlib.compiling").warning(
+                "Compiling for this machine, about ten seconds for each solver. It is done once."
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        """Say nothing more."""
+
+
+event.register("numba:compile", _CompilingNotice())
 
 
 @cache

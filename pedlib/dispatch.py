@@ -91,10 +91,18 @@ def balance_finding(imbalance: float) -> Finding:
     return Finding("balance", None, abs(imbalance), message)
 
 
-def _outside(system: System, power: Floats, kind: str, low: Floats, high: Floats) -> list[Finding]:
+def reserve_finding(system: System, reserve: float) -> Finding:
+    """Describe a `reserve` that is less than the system requires."""
+    lack = system.reserve - reserve
+    message = f"Reserve is {size(lack)} MW short of the {brief(system.reserve)} MW required."
+    return Finding("reserve", None, lack, message)
+
+
+def _outside(system: System, power: Floats, kind: str, slack: Floats | float) -> list[Finding]:
     found = []
+    low, high = system.ramp_windows.T if kind == "ramp" else (system.pmin, system.pmax)
     excess = np.maximum(low - power, power - high)
-    for k in np.flatnonzero(excess > TOLERANCE):
+    for k in np.flatnonzero(excess > slack):
         side, end, edge = ("below", "lower", low) if power[k] < low[k] else ("above", "upper", high)
         message = (
             f"Unit {system.names[k]}, at {brief(power[k])} MW, is {size(excess[k])} MW {side} "
@@ -104,12 +112,13 @@ def _outside(system: System, power: Floats, kind: str, low: Floats, high: Floats
     return found
 
 
-def unit_findings(system: System, power: Floats) -> list[Finding]:
-    """Return the limits, ramps and zones that the outputs break (equations 3 and 7)."""
-    found = _outside(system, power, "limit", system.pmin, system.pmax)
-    found += _outside(system, power, "ramp", *system.ramp_windows.T)
+def unit_findings(
+    system: System, power: Floats, slack: Floats | float = TOLERANCE
+) -> list[Finding]:
+    """Return the limits, ramps and zones that the outputs break by more than `slack` MW."""
+    found = _outside(system, power, "limit", slack) + _outside(system, power, "ramp", slack)
     depths = system.zone_depths(power)
-    for k in np.flatnonzero(depths > TOLERANCE):
+    for k in np.flatnonzero(depths > slack):
         zone = format_spans(z for z in system.units[k].zones if z[0] < power[k] < z[1])
         message = (
             f"Unit {system.names[k]}, at {brief(power[k])} MW, is {size(depths[k])} MW inside "
@@ -146,8 +155,7 @@ def evaluate(system: System, power: ArrayLike) -> Dispatch:
     imbalance = float(outputs.sum()) - system.demand - loss
     violations = [balance_finding(imbalance)] if abs(imbalance) > TOLERANCE else []
     violations += unit_findings(system, outputs)
-    if (lack := system.reserve - reserve) > TOLERANCE:
-        message = f"Reserve is {size(lack)} MW short of the {brief(system.reserve)} MW required."
-        violations.append(Finding("reserve", None, lack, message))
+    if system.reserve - reserve > TOLERANCE:
+        violations.append(reserve_finding(system, reserve))
     cost = float(system.unit_costs(outputs).sum())
     return Dispatch(system, outputs, cost, loss, reserve, violations)

@@ -72,7 +72,8 @@ def _check_reserve(system: System, low: Floats, high: Floats) -> None:
         raise InfeasibleError(
             f"Reserve of {brief(system.reserve)} MW cannot be kept: at a demand of "
             f"{brief(system.demand)} MW the units can hold at most {brief(most)} MW."
-            + " Units with zones give no reserve." * bool(system.has_zones.any())
+            + " Units with zones give no reserve."
+            * bool(system.has_zones.any())
         )
 
 

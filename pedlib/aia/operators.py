@@ -3,15 +3,11 @@
 from pedlib.aia.chance import pick, uniform
 from pedlib.aia.mutation import hypermutate, plan_brood, survey
 from pedlib.aia.population import HOLDS, Population, affinity, clone_affinity, copy_sums, remember
-from pedlib.compiled import Record, inlined, kernel
+from pedlib.compiled import inlined, kernel
 
 BROOD = 32  # clones in a row from one parent and one plan: like ones keep the processor's pace
-YOUTH = 500  # clones for each unit during which a newcomer is treated leniently
-LIFESPAN = 30  # clones for each unit that an adult may go without progress
+LIFESPAN = 300  # clones for each unit that an antibody may go without progress
 PROGRESS = 1e-7  # the share by which its Lagrangian must fall to count as progress
-LENIENCY = 0.03  # the share of a newcomer's uphill jumps that are kept; it falls to 0 over youth
-ADAPTING = 0.1  # how fast the allowance follows that share
-TIE = 1e-6  # $/h; a smaller rise is a swap between equal units, and says nothing about the slopes
 MIGRATING = 0.5  # the share of worn-out antibodies that migrate and do not retire
 REDRAWN = 2  # outputs that a migrant does not take from the best antibody
 
@@ -48,33 +44,17 @@ def _adopt(population: Population) -> None:
 
 
 @inlined
-def _forgives(parent: Record, rise: float, share: float) -> bool:
-    """Accept a rise under the allowance, and steer the allowance to accept `share` of them."""
-    accepted = rise < parent.allowance
-    parent.allowance *= 1 + ADAPTING * (share - accepted)
-    if parent.allowance == 0:
-        parent.allowance = LENIENCY * rise
-    return accepted
-
-
-@inlined
 def select(population: Population) -> bool:
     """Let the evaluated clone replace its parent if it is fitter, and say whether it did."""
     state, copy = population.state[0], population.clone[0]
     parent = population.antibodies[copy.parent]
-    rise = copy.value - parent.value
-    kept = rise < 0 or not state.selection
-    if parent.youth > 0:
-        parent.youth -= 1
-        if population.plan[0].jumps and copy.parent != state.best and rise > TIE:
-            share = LENIENCY * parent.youth / (YOUTH * len(population.memory))
-            kept |= _forgives(parent, rise, share)
+    kept = copy.value < parent.value or not state.selection
     if kept:
         _adopt(population)
         if parent.value < population.antibodies[state.best].value:
             state.best = copy.parent
     parent.age += 1
-    if parent.youth > 0 or parent.value < parent.mark - PROGRESS * abs(parent.mark):
+    if parent.value < parent.mark - PROGRESS * abs(parent.mark):
         parent.age, parent.mark = 0, parent.value
     return kept
 
@@ -90,8 +70,7 @@ def _welcome(population: Population, a: int) -> None:
     body, state = population.antibodies[a], population.state[0]
     affinity(population, a)
     survey(population, a)
-    body.age, body.allowance = 0, 0.0
-    body.mark, body.youth = body.value, YOUTH * len(population.memory) * state.leniency
+    body.age, body.mark = 0, body.value
     if body.value < population.antibodies[state.best].value:
         state.best = a
 

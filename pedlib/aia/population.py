@@ -25,14 +25,14 @@ from pedlib.system import Floats, System
 
 # What can be switched off, for an ablation: the operators that the paper names, and our additions.
 OPERATORS = ("cloning", "hypermutation", "selection", "aging", "migration")
-ADDITIONS = ("scales", "offset", "corners", "focus", "leniency", "memory")
+ADDITIONS = ("scales", "offset", "corners", "focus", "memory")
 
 # The sums that make up a dispatch's Lagrangian, `value`. `lack` is missing reserve. `trapped`
 # units are inside zones, by `depth` MW in all, and add `zone_terms`.
 _SUMS = "cost imbalance lack depth zone_terms value"
-# `age` counts clones since the value last fell well below `mark`. While `youth` lasts, a jump that
-# raises the value by less than `allowance` is kept. `unsurveyed` counts clones since it changed.
-ANTIBODY = record_type(f"{_SUMS} mark allowance", "trapped age youth unsurveyed")
+# `age` counts clones since the value last fell well below `mark`, and `unsurveyed` those since the
+# antibody outdated its lists in `movable`.
+ANTIBODY = record_type(f"{_SUMS} mark", "trapped age unsurveyed")
 CLONE = record_type(_SUMS, "trapped", indices="parent changes")
 CHANGE = record_type("power step cost", indices="unit")
 # How the clones of one brood are mutated; `mutation.plan_brood` explains the fields.
@@ -72,7 +72,9 @@ class Population(NamedTuple):
     rng: Stream
 
 
-def empty_population(system: System, size: int, seed: int, without: Iterable[str] = ()) -> Population:
+def empty_population(
+    system: System, size: int, seed: int, without: Iterable[str] = ()
+) -> Population:
     """Return room for `size` antibodies, with the parts named in `without` switched off."""
     state = np.zeros(1, STATE)
     off = {without} if isinstance(without, str) else set(without)

@@ -28,7 +28,9 @@ def _mix(search: Search, bracket: Bracket) -> None:
     state, a, b = search.state[0], bracket.ends[0], bracket.ends[1]
     share = a.slope / (a.slope - b.slope)
     for k in range(state.blocks):
-        search.relaxed[k] = bracket.power[0, k] + share * (bracket.power[1, k] - bracket.power[0, k])
+        search.relaxed[k] = bracket.power[0, k] + share * (
+            bracket.power[1, k] - bracket.power[0, k]
+        )
     state.cost = a.cost + share * (b.cost - a.cost)
     state.shortfall = a.shortfall + share * (b.shortfall - a.shortfall)
     state.lack = a.lack + share * (b.lack - a.lack)

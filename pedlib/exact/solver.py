@@ -132,9 +132,7 @@ def _diagnose(system: System) -> InfeasibleError:
     return unmet(system, "after losses, it is outside the units' capacity limits")
 
 
-def solve_exact(
-    system: System, tolerance: float = 1e-4, time_limit: float | None = 60
-) -> Optimum:
+def solve_exact(system: System, tolerance: float = 1e-4, time_limit: float | None = 60) -> Optimum:
     """Find the cheapest dispatch by branch and bound, and prove it to `tolerance` $/h.
 
     It takes the whole model, and needs milliseconds for the standard systems. The time can grow

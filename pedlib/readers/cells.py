@@ -52,7 +52,9 @@ def label(text: str) -> tuple[str, str]:
     text = re.sub(r"\\(math|text)[a-z]*|</?su[bp]>|\([ijkn]\)|\[[0-9, -]+\]", "", text)
     text = re.sub(r"[(\[] ?(min|max|up|down|0)\.? ?[)\]]", r"\1", text)
     text = re.sub(r"\$([^$/]*)\$", r"\1", text)
-    unit = re.search(r"(?<=.)([(\[/$€£₹]|[ _,](in )?([kmg]w|usd|eur|rs|rad|p\.?u)(?![a-gi-z]))", text)
+    unit = re.search(
+        r"(?<=.)([(\[/$€£₹]|[ _,](in )?([kmg]w|usd|eur|rs|rad|p\.?u)(?![a-gi-z]))", text
+    )
     name, measure = (text[: unit.start()], text[unit.start() :]) if unit else (text, "")
     name = "".join(c for c in unicodedata.normalize("NFD", name) if c.isalnum())
     return name, measure.strip(" _,()[]")
@@ -100,7 +102,9 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that some cell cannot be read without."""
     marks: set[str] = set()
     for cell in cells:
-        if ("," in cell or ("." in cell and "." not in marks)) and len(found := readings(cell)) == 1:
+        if ("," in cell or ("." in cell and "." not in marks)) and len(
+            found := readings(cell)
+        ) == 1:
             marks.update(found)
     return marks
 

@@ -85,7 +85,10 @@ def power_scale(heading: str) -> Decimal:
     measure = label(heading)[1]
     for pattern, fault in (
         (r"\bp\.?u\b|per.?unit|%", "is relative to a base. Give it in MW"),
-        (r"10\^?\{?[-+]?\d|\de[-+]?\d|\bk ?[$€£]|[$€£] ?k\b|cent|¢", "has a factor. Multiply it in"),
+        (
+            r"10\^?\{?[-+]?\d|\de[-+]?\d|\bk ?[$€£]|[$€£] ?k\b|cent|¢",
+            "has a factor. Multiply it in",
+        ),
         (r"btu|\bgj|cal\b", "is heat, not money. Multiply it by the fuel's price"),
         (r"/ ?(min|s\b|sec)", "is not per dispatch period. Give the MW allowed in one period"),
         (r"deg|°", "is in degrees. Give it in radians"),
@@ -181,7 +184,9 @@ def _with_scale(column: Column) -> Column:
     if column.field in COST_TERMS:
         degree = COST_TERMS.index(column.field)
         if column.degree not in (None, degree):
-            raise InputError(f"the unit of {column.heading!r} does not fit the {column.field} term.")
+            raise InputError(
+                f"the unit of {column.heading!r} does not fit the {column.field} term."
+            )
         return replace(column, scale=scale**-degree)
     return replace(column, scale=1 / scale if column.field == "valve_freq" else scale)
 

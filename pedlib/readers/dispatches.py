@@ -12,7 +12,9 @@ from pedlib.readers import cells
 from pedlib.readers.columns import power_scale
 from pedlib.readers.sheets import ABSENT, Sheet, only_table, read_sheets
 
-_UNIT = re.compile(r"(?:power|output)?(?:of)?(?:p|pg|g|gen|generator|unit|u|pgen|punit|x)?(?:no)?(\d{1,6})")
+_UNIT = re.compile(
+    r"(?:power|output)?(?:of)?(?:p|pg|g|gen|generator|unit|u|pgen|punit|x)?(?:no)?(\d{1,6})"
+)
 _ITEMS = {
     "cost": r"(total|min|minimum|best|optimal|optimum)?(fuel|generation|operating|production)?costs?"
     r"|costtotal|t?fc|tg?c|f|ft|ct|ftotal|objective",
@@ -44,7 +46,9 @@ class _Labels:
         self.exact = {name: k for k, name in enumerate(names) if not name.isdigit()}
         bare = Counter(cells.label(name)[0] for name in names)
         self.bare = {
-            key: k for name, k in self.exact.items() if bare[key := cells.label(name)[0]] == 1 and key
+            key: k
+            for name, k in self.exact.items()
+            if bare[key := cells.label(name)[0]] == 1 and key
         }
 
     def __call__(self, text: str) -> tuple[str, int] | None:
@@ -106,7 +110,11 @@ def _find(sheet: Sheet, labels: _Labels) -> tuple[Sheet, int] | None:
 
 def _check_widths(sheet: Sheet, header: int) -> None:
     """Refuse rows with figures beyond the headings: their cells have shifted."""
-    width = max(len(row) for row in sheet.rows[header:] if sum(map(cells.is_number, row)) < 2 or row is sheet.rows[header])
+    width = max(
+        len(row)
+        for row in sheet.rows[header:]
+        if sum(map(cells.is_number, row)) < 2 or row is sheet.rows[header]
+    )
     for i in range(header + 1, len(sheet.rows)):
         if sheet.separator and any(map(cells.is_number, sheet.rows[i][width:])):
             raise _too_long(sheet, i)
@@ -178,7 +186,9 @@ def _entries(sheet: Sheet, first: int, labels: _Labels, unused: list[str]) -> It
         header = _header(sheet, top, start, end)
         header = header if any(header) or not known else (known + header)[: len(header)]
         spelling = {cells.label(text): text for text in known}
-        header = [spelling.get(cells.label(text), text) if text not in known else text for text in header]
+        header = [
+            spelling.get(cells.label(text), text) if text not in known else text for text in header
+        ]
         known = known or header
         for i in range(top, len(sheet.rows)):
             row = [sheet.cell(i, j) for j in range(start + 1, end)]
@@ -203,13 +213,17 @@ def _entries(sheet: Sheet, first: int, labels: _Labels, unused: list[str]) -> It
 def _is_item(sheet: Sheet, i: int, first: int, labels: _Labels) -> bool:
     found = labels(sheet.cell(i, first))
     figures = any(map(cells.is_number, sheet.rows[i][first + 1 :]))
-    return bool(found and (figures or found[0] in ("name", "number") or (found[0] == "source" and i)))
+    return bool(
+        found and (figures or found[0] in ("name", "number") or (found[0] == "source" and i))
+    )
 
 
 def _check_row(sheet: Sheet, i: int, header: list[str], row: list[str]) -> None:
     if sheet.flipped or not sheet.separator or not any(header):
         return
-    if any(cells.is_number(text) and name is ABSENT for name, text in zip(header, row, strict=True)):
+    if any(
+        cells.is_number(text) and name is ABSENT for name, text in zip(header, row, strict=True)
+    ):
         raise _too_long(sheet, i)
     if sheet.spaced and any(row) and any(text is ABSENT for text in row):
         raise InputError(
@@ -218,7 +232,9 @@ def _check_row(sheet: Sheet, i: int, header: list[str], row: list[str]) -> None:
         )
 
 
-def _collect(sheet: Sheet, entries: list[Entry], labels: _Labels) -> dict[tuple[str, int], dict[int | str, tuple[str, int, int]]]:
+def _collect(
+    sheet: Sheet, entries: list[Entry], labels: _Labels
+) -> dict[tuple[str, int], dict[int | str, tuple[str, int, int]]]:
     """Return, for each method, the label and place of each unit's output and of each item."""
     positions = labels.positions({item[1] for _, item, *_ in entries if item[0] == "number"})
     methods: dict[tuple[str, int], dict[int | str, tuple[str, int, int]]] = {}
@@ -274,7 +290,8 @@ def read_dispatches(
                 raise InputError(
                     f"{sheet.at(i, j)}: {dispatch.label!r} has no output for unit {name}, one of "
                     f"the system's {len(names)}. Write 0 for a unit that is off."
-                    + f" Not understood: {', '.join(map(repr, unused[:5]))}." * bool(unused)
+                    + f" Not understood: {', '.join(map(repr, unused[:5]))}."
+                    * bool(unused)
                 )
         dispatch.outputs = [values.pop(k) for k in range(len(names))]
         dispatch.figures = {str(key): value for key, value in values.items()}

@@ -154,7 +154,9 @@ def save_system(system: System, folder: PathLike) -> None:
         with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
             draft = Path(scratch, "system")
             draft.mkdir()
-            (draft / "system.toml").write_text(settings.replace("\x7f", r"\u007f"), encoding="utf-8")
+            (draft / "system.toml").write_text(
+                settings.replace("\x7f", r"\u007f"), encoding="utf-8"
+            )
             for name, rows in tables.items():
                 with (draft / name).open("w", encoding="utf-8", newline="") as file:
                     csv.writer(file, lineterminator="\n").writerows(rows)

@@ -23,13 +23,19 @@ def _lines(sheet: Sheet, names: tuple[str, ...]) -> list[Line]:
     counts = [[str(k + first) for k in range(len(names))] for first in (0, 1)] + [list(names)]
     lines: list[Line] = []
     for i, row in enumerate(sheet.rows):
-        row = [re.sub(r"^.*=|^[\[ ]+|[\]; ]+$", "", c) if re.search(r"[=\[\];]", c) else c for c in row]
+        row = [
+            re.sub(r"^.*=|^[\[ ]+|[\]; ]+$", "", c) if re.search(r"[=\[\];]", c) else c for c in row
+        ]
         filled = [k for k, cell in enumerate(row) if cell]
         row = row[filled[0] : filled[-1] + 1] if filled else [""]
         name, values = ("", row) if cells.is_number(row[0]) else (row[0], row[1:])
         if not lines and len(names) > 1 and row[-len(names) :] in counts:
             continue
-        prose = name and not re.fullmatch(r"b[0o]*[ij]*", cells.label(name)[0]) and len(values) < len(names)
+        prose = (
+            name
+            and not re.fullmatch(r"b[0o]*[ij]*", cells.label(name)[0])
+            and len(values) < len(names)
+        )
         if any(map(cells.is_number, values)) and not (prose and name not in names):
             lines.append((i, name, values))
     head = lines[: len(names)]

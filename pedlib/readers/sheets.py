@@ -46,7 +46,9 @@ class Sheet:
     def at(self, i: int, j: int | None = None) -> str:
         """Name row `i`, or its cell `j`, as the user sees it in the file."""
         if not self.flipped:
-            return f"{self.place}, row {self.numbers[i]}" + ("" if j is None else f", column {j + 1}")
+            return f"{self.place}, row {self.numbers[i]}" + (
+                "" if j is None else f", column {j + 1}"
+            )
         return self.place + ("" if j is None else f", row {self.numbers[j]}") + f", column {i + 1}"
 
     def flip(self) -> "Sheet":

@@ -71,7 +71,9 @@ def _quoted(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
             yield line, cells
             line = reader.line_num + 1
     except csv.Error:
-        raise InputError(f"row {line}: a quotation mark is not closed, or a cell is huge.") from None
+        raise InputError(
+            f"row {line}: a quotation mark is not closed, or a cell is huge."
+        ) from None
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -81,7 +83,9 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator == ALIGNED:
         return enumerate(_aligned([line.expandtabs() for line in lines]), 1)
     if separator == "&":  # LaTeX
-        bare = (re.sub(r"\\\\.*|\\(hline|toprule|midrule|bottomrule)|\\(?=\$)", "", x) for x in lines)
+        bare = (
+            re.sub(r"\\\\.*|\\(hline|toprule|midrule|bottomrule)|\\(?=\$)", "", x) for x in lines
+        )
         return enumerate((line.split("&") for line in bare), 1)
     if separator == "|" and re.search(r"(?m)^ *\|", text):  # Markdown
         rows = (re.split(r"(?<!\\)\|", re.sub(r"^\||^[-:| ]+$", "", x.strip())) for x in lines)

@@ -74,7 +74,9 @@ def _find(sheet: Sheet) -> _Block | None:
         # Titles and footnotes of one cell would otherwise become headings.
         kept = [i for i, row in enumerate(sheet.rows) if any(row[1:]) or field_of(row[0])]
         rows, numbers = [sheet.rows[i] for i in kept], [sheet.numbers[i] for i in kept]
-        return _headings(replace(sheet, rows=rows, numbers=numbers).flip(), across.index(max(across)))
+        return _headings(
+            replace(sheet, rows=rows, numbers=numbers).flip(), across.index(max(across))
+        )
     return _headings(sheet, down.index(max(down)))
 
 

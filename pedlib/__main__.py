@@ -1,0 +1,7 @@
+"""`python -m pedlib` is the `pedlib` command."""
+
+import sys
+
+from pedlib.cli import main
+
+sys.exit(main())

@@ -1,0 +1,201 @@
+"""The `pedlib` command. Solvers and plots are imported only once they are needed."""
+
+import argparse
+import io
+import json
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pedlib
+from pedlib.errors import InfeasibleError, InputError, log, real, whole
+from pedlib.tables import Table, brief, fixed, printable
+
+if TYPE_CHECKING:
+    from pedlib import Dispatch, Optimum, Run, System
+
+FINE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+SEARCH_OPTIONS = ("seed", "population", "outer", "inner", "runs", "workers")
+COMPARISON_SECONDS = 5.0  # for the optimum that a single run of AIA-MU is set beside
+
+
+def _system_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("system", metavar="SYSTEM", help="a bundled name, a system folder, a table or a .m case")
+    add("--demand", type=float, metavar="MW", help="needed for a table; replaces a system's own")
+    add("--reserve", type=float, metavar="MW", help="spinning reserve to keep")
+    add("--loss", metavar="FILE", help="loss coefficients: B, then optionally B0 and B00")
+    add("--loss-base", type=float, metavar="MVA", help="the base, if those are per unit")
+    add("--constant", choices=["a", "c"], help="which of the columns a, b, c is the constant cost")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',': settles 1,234")
+    add("--time-limit", type=float, metavar="S", help="for the exact solver (default 60)")
+    add("--json", action="store_true", help="print one JSON object")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Return the parser of the command line."""
+    parser = argparse.ArgumentParser(
+        prog="pedlib",
+        description="Economic dispatch with prohibited zones: solve it, prove it, audit it.",
+        epilog="Exit status: 0 for a feasible dispatch or a clean audit, 1 for no feasible "
+        "dispatch or an audit with findings, 2 for bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"pedlib {pedlib.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    systems = commands.add_parser("systems", help="list the bundled systems")
+    systems.add_argument("--json", action="store_true", help="print one JSON object")
+    systems.set_defaults(run=_systems)
+
+    solve = commands.add_parser("solve", help="find the cheapest dispatch")
+    _system_options(solve)
+    add = solve.add_argument
+    add("--method", choices=["aia-mu", "exact"], default="aia-mu", help="(default aia-mu)")
+    add("--seed", type=int, metavar="N", help="of the run, or of the first run (default 0)")
+    add("--population", type=int, metavar="N", help="antibodies (default 5)")
+    add("--outer", type=int, metavar="N", help="multiplier updates (default 50)")
+    add("--inner", type=int, metavar="N", help="generations between updates (default 5000)")
+    add("--runs", type=int, metavar="N", help="run N seeds, and add their statistics")
+    add("--workers", type=int, metavar="N", help="threads for --runs (default: every core)")
+    add("--plot", type=Path, metavar="FILE", help="draw the dispatch: .png, .svg or .pdf")
+    solve.set_defaults(run=_solve)
+
+    audit = commands.add_parser("audit", help="check a printed table of dispatches")
+    _system_options(audit)
+    audit.add_argument("table", metavar="TABLE", help="one row for each unit, or its transpose")
+    audit.add_argument(
+        "--tolerance", type=float, metavar="MW", help="replaces rounding, per output"
+    )
+    audit.set_defaults(run=_audit)
+    return parser
+
+
+def _given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def _load(args: argparse.Namespace) -> "System":
+    if args.time_limit not in (None, float("inf")):
+        real("--time-limit", args.time_limit, least=0)
+    options = _given(args, "demand", "reserve", "loss", "loss_base", "constant", "decimal")
+    return pedlib.load_system(args.system, **options)
+
+
+def _show(args: argparse.Namespace, data: dict[str, Any], *tables: Table) -> None:
+    print(json.dumps(data) if args.json else "\n\n".join(map(repr, tables)), flush=True)
+
+
+def _systems(args: argparse.Namespace) -> int:
+    rows, data = [], []
+    for name in pedlib.bundled_systems():
+        system = pedlib.load_system(name)
+        rows.append([name, str(len(system.units)), brief(system.demand), system.title])
+        facts = ("title", "demand", "reserve", "source", "provenance")
+        data.append(
+            {"name": name, "units": len(system.units)} | {k: getattr(system, k) for k in facts}
+        )
+    _show(args, {"systems": data}, Table(["Name", "Units", "Demand (MW)", "Description"], rows))
+    return FINE
+
+
+def _compare(
+    args: argparse.Namespace, run: "Run"
+) -> tuple["Optimum | None", dict[str, Any], Table]:
+    """Set a run beside the exact solver's answer, which it has not seen."""
+    best, gap, table = None, None, run.table()
+    seconds = COMPARISON_SECONDS if args.time_limit is None else args.time_limit
+    try:
+        best = pedlib.solve_exact(run.system, time_limit=seconds)
+    except (InfeasibleError, InputError) as error:
+        log.warning(str(error))
+        return None, run.to_dict() | {"gap": None}, table
+    remark = f"No dispatch costs less than {fixed(best.lower_bound, 4)} $/h."
+    if best.optimal:
+        remark = f"The proven optimum is {fixed(best.cost, 4)} $/h"
+        gap = run.cost - best.cost if run.feasible else None
+        remark += "." if gap is None else f", so the gap is {fixed(gap, 4)} $/h."
+    return best, run.to_dict() | {"gap": gap}, replace(table, notes=[*table.notes, remark])
+
+
+def _solve(args: argparse.Namespace) -> int:
+    system = _load(args)
+    if args.plot:
+        pedlib.plots.check_plot_path(args.plot)
+    settings = _given(args, "population", "outer", "inner")
+    result: Dispatch
+    beside = None
+    if args.method == "exact":
+        if args.runs is not None:
+            raise InputError("--runs repeats aia-mu. The exact method gives one answer.")
+        if idle := _given(args, *SEARCH_OPTIONS):
+            log.warning(f"The exact method does not use --{', --'.join(idle)}.")
+        result = pedlib.solve_exact(system, **_given(args, "time_limit"))
+        data, tables = result.to_dict(), [result.table()]
+    elif args.runs is None:
+        result = pedlib.solve_aia_mu(system, **_given(args, "seed"), **settings)
+        beside, data, table = _compare(args, result)
+        tables = [table]
+    else:
+        seeds = range(args.seed or 0, (args.seed or 0) + whole("--runs", args.runs, least=1))
+        settings |= {"workers": -1} | _given(args, "workers", "time_limit")
+        trials = pedlib.run_trials(system, seeds, **settings)
+        result = trials.best_run
+        data = result.to_dict() | trials.to_dict()
+        tables = [replace(result.table(), title="The best run"), trials.table()]
+    if args.plot:
+        pedlib.plots.save_plot(pedlib.plots.plot_dispatch(result, beside), args.plot)
+    _show(args, data, *tables)
+    return FINE if result.feasible else FAILED
+
+
+def _audit(args: argparse.Namespace) -> int:
+    options = _given(args, "tolerance", "decimal", "time_limit")
+    report = pedlib.audit_table(_load(args), args.table, **options)
+    _show(args, report.to_dict(), report.table())
+    return FINE if report.clean else FAILED
+
+
+@contextmanager
+def _prompt_interrupts() -> Iterator[None]:
+    """Leave at once on Ctrl-C. The compiler can swallow a KeyboardInterrupt, or garble it."""
+
+    def leave(*_: object) -> None:
+        os.write(2, b"\nInterrupted.\n")
+        os._exit(INTERRUPTED)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, leave)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
+    args = build_parser().parse_args(argv)
+    try:
+        with _prompt_interrupts():
+            return int(args.run(args))
+    except (InputError, InfeasibleError) as error:
+        print(*map(printable, str(error).split("\n")), sep="\n", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except MemoryError:
+        print("Out of memory. Try a smaller system or population.", file=sys.stderr)
+        return BAD_INPUT
+    except OSError as error:  # standard output is closed or full
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            print(error, file=sys.stderr)
+        return BAD_INPUT

@@ -1,0 +1,201 @@
+"""Figures of systems and results. Each function returns a matplotlib Figure."""
+
+import io
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from pedlib.dispatch import Dispatch
+from pedlib.errors import InputError
+from pedlib.system import System
+from pedlib.tables import printable
+
+if TYPE_CHECKING:
+    from pedlib.aia_mu import Run
+    from pedlib.audit import Audit
+
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#D55E00",
+    "#56B4E9",
+    "#CC79A7",
+)
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
+GREY, PALE = "#555555", "#DDDDDD"
+ZONE_STYLE: dict[str, Any] = {"facecolor": "#FBE3D0", "edgecolor": RED, "hatch": "////", "lw": 0}
+FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".tif", ".tiff", ".webp")
+MOST_NAMES = 45  # on one axis
+FLOOR = 1e-9  # where a logarithmic axis puts smaller values, which are rounding noise
+
+
+def canvas(
+    rows: int = 1, columns: int = 1, height: float = 3.4, **shared: Any
+) -> tuple[Figure, Any]:
+    """Return a figure in the house style, and its axes. The white ground keeps it legible anywhere."""
+    figure = Figure(figsize=(7.2, height), dpi=130, layout="constrained", facecolor="white")
+    axes = figure.subplots(rows, columns, **shared)
+    for panel in figure.axes:
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.set_prop_cycle(color=PALETTE)
+        panel.ticklabel_format(useOffset=False)
+    return figure, axes
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """Put one legend for all panels above them."""
+    entries = {}
+    for panel in figure.axes:
+        entries.update(zip(*panel.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(
+        entries.values(), entries, loc="outside upper center", ncols=columns, frameon=False
+    )
+
+
+def name_ticks(axis: Any, names: Sequence[str]) -> None:
+    """Label positions 1, 2, … with users' names, exactly as typed."""
+    if len(names) <= MOST_NAMES:
+        shown = [printable(name if len(name) <= 30 else name[:29] + "…") for name in names]
+        crowded = axis.axis_name == "x" and max(map(len, shown)) * len(shown) > 60
+        axis.set_ticks(range(1, len(names) + 1), shown, parse_math=False, rotation=90 * crowded)
+
+
+def shade_zones(panel: Axes, zones: Sequence[tuple[float, float]]) -> None:
+    """Mark prohibited zones along an axis of output."""
+    for low, high in zones:
+        panel.axvspan(low, high, label="Prohibited zone", **ZONE_STYLE)
+
+
+def _bars(panel: Axes, at: Any, low: Any, high: Any, **style: Any) -> None:
+    x = np.add.outer(at, [-0.3, 0.3, 0.3, -0.3])
+    corners = np.stack([x, np.column_stack([low, low, high, high])], axis=-1)
+    panel.add_collection(PolyCollection(list(corners), **style))
+
+
+def _draw_dispatch(panel: Axes, result: Dispatch, beside: Dispatch | None) -> None:
+    system = result.system
+    at = np.arange(1, len(system.units) + 1)
+    _bars(panel, at, system.pmin, system.pmax, facecolor=PALE, label="Limits")
+    low, high = np.clip(system.ramp_windows.T, system.pmin, system.pmax)
+    if (low > system.pmin).any() or (high < system.pmax).any():
+        _bars(panel, at, low, high, facecolor="#BFE0F5", label="Within ramp limits")
+    owner, *edges = system.zones
+    if owner.size:
+        low, high = np.clip(edges, system.pmin[owner], system.pmax[owner])
+        _bars(panel, at[owner], low, high, label="Prohibited zone", **ZONE_STYLE)
+    dot = 6 if len(at) <= MOST_NAMES else 2
+    if beside is not None:
+        panel.plot(at, beside.power, "_", color="black", ms=3 * dot, label="Exact solver")
+    panel.plot(at, result.power, "o", color=BLUE, ms=dot, label="Output")
+    panel.set(xlabel="Unit", ylabel="Output (MW)", xlim=(0.4, len(at) + 0.6))
+    name_ticks(panel.xaxis, system.names)
+
+
+def plot_dispatch(result: Dispatch, beside: Dispatch | None = None) -> Figure:
+    """Draw each output against its limits, ramps and zones, and `beside` it the exact solver's."""
+    figure, panel = canvas(height=3.8)
+    _draw_dispatch(panel, result, beside)
+    legend(figure, 3 if len(panel.get_legend_handles_labels()[1]) > 4 else 4)
+    if not result.feasible:
+        panel.set_title("Not feasible", color=RED)
+    return figure
+
+
+def plot_costs(system: System, units: Sequence[int] | None = None) -> Figure:
+    """Draw the cost curves of `units`, counted from 0, with their zones; by default the first four."""
+    chosen = range(min(len(system.units), 4)) if units is None else units
+    rows = (len(chosen) + 1) // 2
+    figure, _ = canvas(rows, min(len(chosen), 2), height=0.6 + 2.1 * rows)
+    for panel, k in zip(figure.axes, chosen, strict=False):
+        unit = system.units[k]
+        alone, power = System([unit], 0), np.linspace(unit.pmin, unit.pmax, 400)
+        shade_zones(panel, unit.zones)
+        panel.plot(power, alone.unit_costs(power[:, None]), ":", color=GREY, lw=1)
+        for region in unit.regions:
+            power = np.linspace(*region, 400)
+            panel.plot(power, alone.unit_costs(power[:, None]), color=BLUE, label="Allowed output")
+        panel.set(xlabel="Output (MW)", ylabel="Cost ($/h)")
+        panel.set_title(printable(f"Unit {system.names[k]}"), parse_math=False, fontsize=10)
+    for spare in figure.axes[len(chosen) :]:
+        spare.remove()
+    legend(figure)
+    return figure
+
+
+def plot_convergence(run: "Run") -> Figure:
+    """Draw the cost, the violation and the multipliers of each outer iteration."""
+    figure, (cost, violation, prices) = canvas(3, height=6, sharex=True)
+    steps = np.arange(1, len(run.history) + 1)
+    cost.plot(steps, [step.cost for step in run.history], ".-", color=GREY)
+    cost.set(ylabel="Cost ($/h)")
+    violation.semilogy(steps, [max(s.violation, FLOOR) for s in run.history], ".-", color=GREY)
+    violation.axhline(1e-6, color=GREY, ls=":", lw=1, label="Feasible below")
+    violation.set(ylabel="Violation (MW)")
+    values = np.array([step.prices for step in run.history])
+    prices.plot(steps, -values[:, 0], ".-", color=BLUE, label="Balance, −2αν")
+    if run.system.has_zones.any():
+        prices.plot(steps, values[:, 1:-1].max(axis=1), "--", color=RED, label="Zones, largest 2βυ")
+    prices.plot(steps, values[:, -1], "-.", color=GREEN, label="Reserve, 2βυ")
+    prices.set(xlabel="Outer iteration", ylabel="Multiplier ($/MWh)")
+    legend(figure)
+    return figure
+
+
+def plot_audit(report: "Audit") -> Figure:
+    """Draw each dispatch's printed cost beside the cost that its outputs give."""
+    rows = report.dispatches
+    figure, panel = canvas(height=1.5 + 0.3 * min(len(rows), MOST_NAMES))
+    for y, d in enumerate(rows, 1):
+        if "cost" in d.claimed:
+            panel.plot([d.claimed["cost"], d.cost], [y, y], color=PALE, zorder=1)
+            panel.plot(d.claimed["cost"], y, "o", mfc="none", color=GREY, ms=10, label="Printed")
+        style = ("o", BLUE, "feasible") if d.feasible else ("X", RED, "infeasible")
+        panel.plot(d.cost, y, style[0], color=style[1], label=f"Recomputed, {style[2]}")
+        if d.gap is not None:
+            panel.vlines(d.cost - d.gap, y - 0.5, y + 0.5, color="black", lw=1, label="Optimum")
+    name_ticks(panel.yaxis, [d.label for d in rows])
+    panel.set(xlabel="Cost ($/h)", ylim=(len(rows) + 0.5, 0.5))
+    legend(figure)
+    return figure
+
+
+def check_plot_path(path: Path) -> None:
+    """Refuse a place where no figure can be saved, before the work of making one."""
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: a plot's name must end in one of {', '.join(FORMATS)}.")
+    if not os.path.isdir(path.parent):  # noqa: PTH112  (Path.is_dir can raise)
+        raise InputError(f"{path}: the folder {path.parent} does not exist.")
+
+
+def render(figure: Figure, kind: str = "png") -> bytes:
+    """Return a figure as the content of a file."""
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script without a font
+        figure.savefig(content, format=kind)
+    return content.getvalue()
+
+
+def save_plot(figure: Figure, path: str | os.PathLike[str]) -> None:
+    """Write a figure. An earlier file of that name stays whole unless the new one is complete."""
+    target = Path(path)
+    check_plot_path(target)
+    content = render(figure, target.suffix[1:].lower())
+    draft = target.with_name(f".pedlib-{os.getpid()}.tmp")
+    try:
+        try:
+            draft.write_bytes(content)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{target}: cannot be written ({error.strerror}).") from None
