@@ -28,7 +28,7 @@ def _unit(rng: np.random.Generator, valves: bool) -> Unit:
     )
     if span and rng.random() < 0.35:
         edges = np.sort(rng.uniform(pmin, pmin + span, 2 * rng.integers(1, 4)))
-        unit = replace(unit, zones=edges.reshape(-1, 2).tolist())
+        unit = replace(unit, zones=list(zip(edges[::2], edges[1::2], strict=True)))
     if valves and rng.random() < 0.5:
         unit = replace(unit, valve_amp=rng.uniform(20, 250), valve_freq=rng.uniform(0.03, 0.09))
     if rng.random() < 0.3:

@@ -55,6 +55,8 @@ def solve(system: System, time_limit: float = 20, feasibility: float | None = No
     model = pyscipopt.Model()
     model.hideOutput()
     model.setParams({"limits/time": time_limit, "limits/absgap": 1e-4})
+    # The library behind SCIP's local searches aborts on models with thousands of variables.
+    model.setParam("nlp/disable", len(system.units) > 500)
     if feasibility:
         model.setParam("numerics/feastol", feasibility)
     outputs = [_output(model, unit) for unit in system.units]

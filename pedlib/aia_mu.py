@@ -90,8 +90,8 @@ def solve_aia_mu(
         until = state["evaluations"] + budget
         weigh(antibodies, function.multipliers, function.penalties)
         rank(antibodies)
-        while state["evaluations"] < until:
-            evolve(antibodies, min(state["evaluations"] + SLICE, until))
+        for stop in range(state["evaluations"], until + 1, SLICE):
+            evolve(antibodies, min(stop + SLICE, until))
             if (event := abandoned.get()) and event.is_set():
                 raise KeyboardInterrupt
         return antibodies.power[state["best"]]

@@ -27,6 +27,7 @@ from pedlib.system import Floats, Span, System
 from pedlib.tables import Table, Tabular, brief, fixed
 
 CONSTRAINTS = ("balance", "limit", "ramp", "zone", "reserve")
+NEARLY = 0.01  # a variant is worth naming if it leaves less than this share of the worst breach
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +39,8 @@ class AuditedDispatch:
     `rounding` is how far it can move the cost. `gap` is `cost` less the proven optimum, or None if
     there is none to compare with. With `loss_as_printed`, the system has no loss coefficients and
     the table's loss was taken on trust. `stands_under` names bundled variants of the system under
-    which a dispatch with findings has none.
+    which a dispatch with findings has none; `nearly_stands_under` gives, for those that cure all
+    but a hundredth of its worst breach, the findings that remain.
     """
 
     label: str
@@ -55,6 +57,7 @@ class AuditedDispatch:
     findings: list[Finding]
     gap: float | None = None
     stands_under: list[str] = field(default_factory=list)
+    nearly_stands_under: dict[str, list[Finding]] = field(default_factory=dict)
 
     @property
     def feasible(self) -> bool:
@@ -81,7 +84,7 @@ class Audit(Tabular):
 
     @property
     def cheapest(self) -> AuditedDispatch | None:
-        """The feasible dispatch of least recomputed cost; None without one, or if demands differ."""
+        """The feasible dispatch of least recomputed cost; None if none is, or demands differ."""
         feasible = [dispatch for dispatch in self.dispatches if dispatch.feasible]
         comparable = len({dispatch.demand for dispatch in feasible}) == 1
         return min(feasible, key=lambda dispatch: dispatch.cost) if comparable else None
@@ -116,6 +119,9 @@ class Audit(Tabular):
             if d.stands_under:
                 variants = " and ".join(d.stands_under)
                 remarks.append(f"{d.label}: It stands under another copy of the data, {variants}.")
+            for name, findings in d.nearly_stands_under.items():
+                rest = " ".join(finding.message for finding in findings)
+                remarks.append(f"{d.label}: Under {name}, another copy, only this remains. {rest}")
         remarks = remarks or ["No findings: rounding explains every difference."]
         return Table([*header, "Verdict"], rows, "", [*remarks, *self._ranking(), *self.notes])
 
@@ -128,9 +134,10 @@ def _misprints(printed: PrintedDispatch, ours: dict[str, tuple[float, Span]]) ->
         slack = rounding.half_step(figure) + TOLERANCE
         if not low - slack <= float(figure) <= high + slack:
             unit, excess = "$/h" if key == "cost" else "MW", float(figure) - value
+            decimals = min(max(-int(figure.as_tuple().exponent), 2), 9)
             message = (
                 f"The printed {key}, {figure:,f} {unit}, is {size(abs(excess))} {unit} "
-                f"{'above' if excess > 0 else 'below'} the {fixed(value, 4)} {unit} "
+                f"{'above' if excess > 0 else 'below'} the {fixed(value, decimals)} {unit} "
                 "that the outputs give."
             )
             yield Finding("reserve_sum" if key == "reserve" else key, None, abs(excess), message)
@@ -197,16 +204,26 @@ def _bundled() -> dict[str, System]:
     return {name: load_system(DATA / "systems" / name) for name in bundled_systems()}
 
 
-def _stands_under(
-    system: System, printed: PrintedDispatch, tolerance: float | None
-) -> Iterator[str]:
-    """Yield the bundled systems with the same limits under which the dispatch has no finding."""
+def _worst_breach(audited: AuditedDispatch) -> float:
+    return max((f.amount for f in audited.findings if f.kind in CONSTRAINTS), default=0.0)
+
+
+def _under_variants(
+    audited: AuditedDispatch, system: System, printed: PrintedDispatch, tolerance: float | None
+) -> AuditedDispatch:
+    """Judge the dispatch again under each bundled system whose units have the same limits."""
+    stands, nearly = [], {}
     for name, other in _bundled().items():
         if np.array_equal([other.pmin, other.pmax], [system.pmin, system.pmax]):
             variant = other.replace(demand=system.demand, reserve=system.reserve)
-            audited = judge(variant, printed, tolerance)
-            if variant != system and not (audited.findings or audited.loss_as_printed):
-                yield name
+            again = judge(variant, printed, tolerance)
+            if variant == system or again.loss_as_printed:
+                continue
+            if not again.findings:
+                stands.append(name)
+            elif _worst_breach(again) < NEARLY * _worst_breach(audited):
+                nearly[name] = again.findings
+    return replace(audited, stands_under=stands, nearly_stands_under=nearly)
 
 
 def _reference(system: System, time_limit: float | None) -> tuple[Optimum | None, str]:
@@ -257,7 +274,7 @@ def audit_table(
             if best := references[case.demand][0]:
                 audited = _beside(audited, printed, best)
         if audited.findings:
-            audited = replace(audited, stands_under=list(_stands_under(case, printed, tolerance)))
+            audited = _under_variants(audited, case, printed, tolerance)
         dispatches.append(audited)
 
     notes = [sentence for _, sentence in references.values()]

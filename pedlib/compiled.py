@@ -30,7 +30,7 @@ class _CompilingNotice(event.Listener):
         if not self.said and compilation.data["dispatcher"].__module__.startswith("pedlib."):
             self.said = True
             logging.getLogger("pedlib.compiling").warning(
-                "Compiling for this machine, about ten seconds for each solver. It is done once."
+                "Compiling for this machine, which takes up to half a minute and is done once."
             )
 
     def on_end(self, compilation: Any) -> None:
@@ -57,7 +57,7 @@ def kernel(function: Function, inline: bool = False) -> Function:
     # numba notices edits only to a function's own file. Naming the cache after the whole folder
     # keeps a kernel from running with an outdated copy of one that it calls.
     function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": inline}
+    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": inline}
     # Entry points for Python and C take as long to compile as the kernel: make only those in use.
     options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": function.__name__[0] == "_"}
     try:

@@ -118,7 +118,7 @@ def unit_findings(
     """Return the limits, ramps and zones that the outputs break by more than `slack` MW."""
     found = _outside(system, power, "limit", slack) + _outside(system, power, "ramp", slack)
     depths = system.zone_depths(power)
-    for k in np.flatnonzero(depths > slack):
+    for k in map(int, np.flatnonzero(depths > slack)):
         zone = format_spans(z for z in system.units[k].zones if z[0] < power[k] < z[1])
         message = (
             f"Unit {system.names[k]}, at {brief(power[k])} MW, is {size(depths[k])} MW inside "

@@ -41,7 +41,7 @@ FLOOR = 1e-9  # where a logarithmic axis puts smaller values, which are rounding
 def canvas(
     rows: int = 1, columns: int = 1, height: float = 3.4, **shared: Any
 ) -> tuple[Figure, Any]:
-    """Return a figure in the house style, and its axes. The white ground keeps it legible anywhere."""
+    """Return a figure and its axes. The white ground keeps it legible on a dark page."""
     figure = Figure(figsize=(7.2, height), dpi=130, layout="constrained", facecolor="white")
     axes = figure.subplots(rows, columns, **shared)
     for panel in figure.axes:
@@ -53,11 +53,15 @@ def canvas(
 
 def legend(figure: Figure, columns: int = 4) -> None:
     """Put one legend for all panels above them."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for panel in figure.axes:
         entries.update(zip(*panel.get_legend_handles_labels()[::-1], strict=True))
     figure.legend(
-        entries.values(), entries, loc="outside upper center", ncols=columns, frameon=False
+        list(entries.values()),
+        list(entries),
+        loc="outside upper center",
+        ncols=columns,
+        frameon=False,
     )
 
 
@@ -111,7 +115,7 @@ def plot_dispatch(result: Dispatch, beside: Dispatch | None = None) -> Figure:
 
 
 def plot_costs(system: System, units: Sequence[int] | None = None) -> Figure:
-    """Draw the cost curves of `units`, counted from 0, with their zones; by default the first four."""
+    """Draw the costs and zones of `units`, counted from 0; by default the first four."""
     chosen = range(min(len(system.units), 4)) if units is None else units
     rows = (len(chosen) + 1) // 2
     figure, _ = canvas(rows, min(len(chosen), 2), height=0.6 + 2.1 * rows)

@@ -285,7 +285,7 @@ class System(Tabular):
         owner, low, high = self.zones
         output = power[..., owner]
         depths = np.zeros(power.shape)
-        np.maximum.at(depths, (..., owner), np.minimum(output - low, high - output))
+        np.maximum.at(depths.T, owner, np.minimum(output - low, high - output).T)
         return depths
 
     def table(self) -> Table:

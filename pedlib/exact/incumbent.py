@@ -84,7 +84,7 @@ def offer(search: Search) -> None:
 
 @kernel
 def _move(search: Search, i: int, direction: float) -> tuple[float, float, float]:
-    """Return the cost, delivery and spent reserve of moving unit `i` by one MW within its region."""
+    """Return the cost, delivery and spent reserve of a 1 MW move of unit `i` in its region."""
     pieces, power = pieces_of(search, i), search.best[i]
     for k in range(len(pieces)):
         if pieces[k].low <= power + direction * AT_EDGE <= pieces[k].high:

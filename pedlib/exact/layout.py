@@ -116,8 +116,11 @@ def lay_out(system: System, tolerance: float) -> tuple[Search, Ints]:
         np.array(pieces, PIECE),
         slots,
         np.zeros(n, BLOCK),
-        *(units["lower"].copy() for _ in range(3)),
-        *(Bracket(np.zeros(2, END), np.zeros((2, n))) for _ in range(2)),
-        state,
+        relaxed=units["lower"].copy(),
+        trial=np.zeros(n),
+        best=units["lower"].copy(),
+        balance=Bracket(np.zeros(2, END), np.zeros((2, n))),
+        reserve=Bracket(np.zeros(2, END), np.zeros((2, n))),
+        state=state,
     )
     return search, order

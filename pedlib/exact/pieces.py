@@ -41,8 +41,8 @@ def split(unit: Unit, name: str) -> list[tuple[float, float, float, float]]:
     period = math.pi / abs(unit.valve_freq) if unit.valve_amp and unit.valve_freq else math.inf
     if (count := (unit.pmax - unit.pmin) / period) > MOST_VALVE_POINTS:
         raise InputError(
-            f"Unit {name}: a valve_freq of {unit.valve_freq:g} gives {count:,.0f} valve points, and "
-            f"the exact solver can bound at most {MOST_VALVE_POINTS:,}. Is it in radians per MW?"
+            f"Unit {name}: a valve_freq of {unit.valve_freq:g} gives {count:,.0f} valve points, "
+            f"and the exact solver can bound at most {MOST_VALVE_POINTS:,}. Is it in rad/MW?"
         )
     cuts = sorted([kink, *(unit.pmin + k * period for k in range(1, int(count) + 1))])
     pieces = []

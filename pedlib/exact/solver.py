@@ -50,11 +50,12 @@ class Optimum(Dispatch):
         if not self.feasible:
             return [f"The search stopped before it found a dispatch or ruled one out; {bound}"]
         verdict = f"Not proved optimal: the gap is {size(self.cost - self.lower_bound)} $/h, as"
+        verdict = "Proved optimal:" if self.optimal else verdict
         price = "none, as no unit can supply more within its region"
         if self.marginal_price is not None:
             price = f"{fixed(self.marginal_price, 4)} $/MWh"
         return [
-            f"Cost {fixed(self.cost, 4)} $/h. {'Proved optimal:' if self.optimal else verdict} {bound}",
+            f"Cost {fixed(self.cost, 4)} $/h. {verdict} {bound}",
             f"Marginal price: {price}.",
         ]
 

@@ -137,7 +137,8 @@ def _pair_pattern(edge: str) -> re.Pattern[str]:
     edge = rf"(-?(?>{edge}(?:e[-+]?[0-9]+)?))(?: ?mw)?"
     between = r" ?(?:-|to|\.\.+|[~:,]) ?| "
     return re.compile(
-        rf"[\[({{ ]*(?:{edge}(?:{between}){edge}|(?<=[\[(]){edge} ?; ?{edge}(?= ?[\])]))"
+        rf"[\[({{ ]*(?:(?=-){edge} (?=-[0-9]){edge}|{edge}(?:{between}){edge}"
+        rf"|(?<=[\[(]){edge} ?; ?{edge}(?= ?[\])]))"
         r"(?:(?:[\])};,|/& *]|and)+|$)"
     )
 

@@ -156,9 +156,16 @@ def _lettered(columns: dict[str, Column], constant: str | None) -> dict[str, str
     return fields | {key: COST_TERMS[order.index(key)] for key in terms}
 
 
+def _check_single(one: Column, other: Column, field: str) -> None:
+    if one is not other:
+        raise InputError(f"{one.heading!r} and {other.heading!r} both give {field}. Delete one.")
+
+
 def _place_coefficients(columns: list[Column], constant: str | None) -> list[Column]:
     """Turn letters, and numbered coefficients such as c2, into fields."""
     symbols = {c.field: c for c in columns if _LETTER.fullmatch(c.field)}
+    for column in columns:
+        _check_single(symbols.get(column.field, column), column, column.field)
     named = any(c.field in COST_TERMS for c in columns)
     numbered = {key: column for key, column in symbols.items() if len(key) == 2}
     letters = {key: column for key, column in symbols.items() if key in "abcdef"}
@@ -195,11 +202,8 @@ def _check_complete(columns: Sequence[Column]) -> None:
     seen: dict[tuple[str, str], Column] = {}
     for column in columns:
         for field in ("ramp_up", "ramp_down") if column.field == "ramp" else (column.field,):
-            other = seen.setdefault((field, column.zone), column)
-            if other is not column and field != "zones":
-                raise InputError(
-                    f"{other.heading!r} and {column.heading!r} both give {field}. Delete one."
-                )
+            if field != "zones":
+                _check_single(seen.setdefault((field, column.zone), column), column, field)
     partners = {"low": "high", "high": "low", "valve_amp": "valve_freq", "valve_freq": "valve_amp"}
     for (field, zone), column in seen.items():
         if (partners.get(field, field), zone) not in seen:

@@ -51,13 +51,18 @@ def _oddities(text: str) -> int:
     odd = 0
     for before, char, after in re.findall(r"(?s)(?<=(.))([^\0-\x7f])(?=(.))", f" {text} "):
         in_word = char.isalpha() and (before.isalpha() or after.isalpha())
-        fits = in_word and not (char.isupper() and before.islower())
+        fits = in_word and not (
+            char.isupper() and before.isalpha() and not (before + after).isupper()
+        )
         odd += not (fits or (char in _TYPOGRAPHY and not (before + after).isalpha()))
     return odd
 
 
 def _code_page(sample: bytes) -> str:
     """Choose the legacy encoding. They all agree on digits, so only names can come out wrong."""
+    damaged = sample.decode("utf-8", "replace")
+    if 2 * damaged.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", damaged)):
+        return "utf-8"  # with a stray byte
     if re.search(rb"[\x80-\xff]{4}", sample):  # whole words of another script
         from charset_normalizer import from_bytes
 
@@ -81,7 +86,7 @@ def decode(data: bytes, place: object) -> str:
         else:
             encoding = _code_page(data[:100_000])
             text = data.removeprefix(codecs.BOM_UTF8).decode(encoding, "replace")
-            log.warning(f"{place} is not UTF-8, and was read as {encoding}. Check the names.")
+            log.warning(f"{place} is not valid UTF-8, and was read as {encoding}. Check the names.")
     if "\0" in text or text.startswith("%PDF"):
         raise InputError(f"{place}: this is not a text file. Save the table as CSV or .xlsx.")
     return re.sub(r"\r+\n|[\r\f\x85\u2028]", "\n", text).replace("\ufeff", "").rstrip("\x1a")

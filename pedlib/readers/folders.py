@@ -109,8 +109,9 @@ def load_system(
     given = {k: v for k, v in (("demand", demand), ("reserve", reserve)) if v is not None}
     if "demand" not in settings | given:
         raise InputError(f"{place} gives no demand. Add --demand MW (demand= in Python).")
+    settings.update(dict.fromkeys(given, 0.0))  # a fault in an argument is not the file's
     with located(place):
-        system = System(units, **(settings | dict.fromkeys(given, 0.0)))
+        system = System(units, **settings)
     system = system.replace(**given)
 
     if isinstance(loss, str | os.PathLike):
@@ -141,7 +142,7 @@ def save_system(system: System, folder: PathLike) -> None:
     """Write `system` as a new system folder, which `load_system` reads back unchanged."""
     check_system(system)
     target = as_path("folder", folder)
-    tables = {"units.csv": _unit_rows(system)}
+    tables: dict[str, Any] = {"units.csv": _unit_rows(system)}
     if (loss := system.loss) is not None:
         tables["loss.csv"] = [*loss.b.tolist(), loss.b0.tolist(), [loss.b00]]
     settings = "".join(

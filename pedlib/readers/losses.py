@@ -14,8 +14,18 @@ from pedlib.tables import brief, fixed
 
 # Real networks lose a few percent. Per-unit values read as MW lose about a hundred times that.
 ABSURD_SHARE = 1 / 3
-_FACTOR = re.compile(r"[×x*] ?1(0|e)|10 ?\^?\{? ?- ?\d|\de-\d+ ?[×x*]|/ ?10", re.I)
+_FACTOR = re.compile(r"[×x*] ?1(0|e)|(?<![-\d])10 ?\^?\{? ?- ?\d|\de-\d+ ?[×x*]|/ ?10", re.I)
+_MATLAB = r"(?m)[\[\]=]|(?<=[\d\]]);$"  # the punctuation of B = [ ... ];
 Line = tuple[int, str, list[str]]  # a row's index, its label, and its values
+
+
+def _is_prose(row: list[str], n: int, spaced: bool) -> bool:
+    """Tell a title or a footnote from a damaged row, which must not be skipped."""
+    figures = sum(map(cells.is_number, row))
+    if re.fullmatch(r"b[0o]+", cells.label(row[0])[0]) or cells.is_number(row[0]):
+        return False
+    footnote = re.match(r"[*#]( |$)|(sources?|notes?|table)\b", row[0], re.I)
+    return bool(footnote) or (figures < n - 1 and (spaced or len(row) != n))
 
 
 def _lines(sheet: Sheet, names: tuple[str, ...]) -> list[Line]:
@@ -23,20 +33,12 @@ def _lines(sheet: Sheet, names: tuple[str, ...]) -> list[Line]:
     counts = [[str(k + first) for k in range(len(names))] for first in (0, 1)] + [list(names)]
     lines: list[Line] = []
     for i, row in enumerate(sheet.rows):
-        row = [
-            re.sub(r"^.*=|^[\[ ]+|[\]; ]+$", "", c) if re.search(r"[=\[\];]", c) else c for c in row
-        ]
         filled = [k for k, cell in enumerate(row) if cell]
-        row = row[filled[0] : filled[-1] + 1] if filled else [""]
+        row = row[filled[0] : filled[-1] + 1]
         name, values = ("", row) if cells.is_number(row[0]) else (row[0], row[1:])
         if not lines and len(names) > 1 and row[-len(names) :] in counts:
             continue
-        prose = (
-            name
-            and not re.fullmatch(r"b[0o]*[ij]*", cells.label(name)[0])
-            and len(values) < len(names)
-        )
-        if any(map(cells.is_number, values)) and not (prose and name not in names):
+        if any(map(cells.is_number, values)) and not _is_prose(row, len(names), sheet.spaced):
             lines.append((i, name, values))
     head = lines[: len(names)]
     if [v[0] for _, _, v in head] in counts and all(len(v) > len(names) for _, _, v in head):
@@ -82,7 +84,7 @@ def read_loss(path: Path, system: System, base: float | None, decimal: str | Non
     """Return the loss coefficients in a file, in MW, for the units of `system`."""
     if base is not None and real("loss_base", base) <= 0:
         raise InputError(f"loss_base must be above 0 MVA, not {base}.")
-    sheets = read_sheets(path, decimal)
+    sheets = read_sheets(path, decimal, _MATLAB)
 
     def find(sheet: Sheet) -> Sheet | None:
         widths = [len(values) for _, _, values in _lines(sheet, system.names)]

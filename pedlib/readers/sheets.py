@@ -1,5 +1,6 @@
 """A file as sheets of text cells that know their place, whatever its format."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import chain, zip_longest
@@ -13,6 +14,7 @@ from pedlib.readers.text import ALIGNED, SPACES, Rows, split_rows
 from pedlib.readers.workbook import read_workbook
 
 Found = TypeVar("Found")
+SEARCHED = 60  # rows and columns in which a table must begin
 
 
 class _Absent(str):
@@ -70,8 +72,8 @@ def _sheet(place: str, rows: Rows, separator: str, decimal: str | None) -> Sheet
     return Sheet(place, cells, [number for number, _ in rows], separator, mark)
 
 
-def read_sheets(path: Path, decimal: str | None = None) -> list[Sheet]:
-    """Read a workbook or a text file. Its content tells which it is, not its name."""
+def read_sheets(path: Path, decimal: str | None = None, ignored: str = "") -> list[Sheet]:
+    """Read a workbook or text; the content tells which. Text loses what matches `ignored`."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not {decimal!r}.")
     data = files.read_bytes(path)
@@ -80,7 +82,7 @@ def read_sheets(path: Path, decimal: str | None = None) -> list[Sheet]:
     if not data.startswith(b"PK\x03\x04"):
         text = files.decode(data, path)
         with located(path):
-            tables = {"": split_rows(text)}
+            tables = {"": split_rows(re.sub(ignored, " ", text) if ignored else text)}
     else:
         with located(path):
             tables = {name: (rows, "") for name, rows in read_workbook(data).items() if rows}

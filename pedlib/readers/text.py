@@ -17,6 +17,12 @@ ALIGNED, SPACES = "  ", " "
 _WEIGHTS = {"\t": 2.5, ";": 2.5, "|": 2.5, "&": 2.5, ",": 1.5, ALIGNED: 1.4, SPACES: 1.0}
 _SAMPLE_LINES = 200
 _WORD = re.compile(r'"[^"]*"|(?:\[[^\[\]]*\]|\([^()]*\)|\S)+')
+_ONE_LABEL = re.compile(
+    r".* (\(.*\)|\[[^ ]*\])\W*|(unit|gen|generator) \d+|.*(total|fuel|power|transmission|"
+    r"generation|spinning|cpu|best|min|max|mean) "
+    r"(cost|power|loss|losses|output|generation|reserve|time)",
+    re.I,
+)
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
@@ -25,10 +31,7 @@ def _words(line: str) -> list[str]:
     words: list[str] = []
     for word in _WORD.findall(line):
         after_text = bool(words) and not is_number(words[-1]) and not is_blank(words[-1])
-        belongs = re.fullmatch(r"\(.*\)\W*|\[[^ ]*\]\W*", word) or (
-            word.isdigit() and after_text and words[-1].lower() in ("unit", "gen", "generator")
-        )
-        if after_text and belongs:
+        if after_text and _ONE_LABEL.fullmatch(f"{words[-1]} {word}"):
             words[-1] += f" {word}"
         else:
             words.append(word.strip('"'))

@@ -12,11 +12,10 @@ from pedlib.errors import InputError, located, log
 from pedlib.readers import cells
 from pedlib.readers.columns import Column, OpenConventionError, field_of, name_columns
 from pedlib.readers.files import check_unit_count
-from pedlib.readers.sheets import ABSENT, Sheet, only_table, read_sheets
+from pedlib.readers.sheets import ABSENT, SEARCHED, Sheet, only_table, read_sheets
 from pedlib.system import COST_TERMS, Unit
 from pedlib.tables import brief, fixed
 
-SEARCHED = 60  # rows or columns that may come before the headings
 _ESSENTIAL = ("pmin", "pmax", "const", "linear", "quad")
 _NOTE = re.compile(r"[*†‡#%]|(notes?|sources?|table|page|demand|load|reserve|total|sum)\b", re.I)
 _UNLIMITED = re.compile(r"\+?(inf(inity)?|∞)|unlimited|no limit", re.I)
@@ -118,6 +117,8 @@ def _unit(sheet: Sheet, row: list[str], columns: list[Column]) -> dict[str, Any]
                 f"the cells end before {column.heading!r}, so one may be missing further on. "
                 "Write 0 or a dash where there is no value."
             )
+        if field in _ESSENTIAL and re.fullmatch(r"n[/.]?a\.?|null", text, re.I):
+            raise InputError(f"{column.heading}: {text!r} may mean 0 or unknown. Give a number.")
         if field in ("zones", "low", "high"):
             zoned += [column] if text else []
         elif field != "name" and not cells.is_blank(text):

@@ -1,0 +1,76 @@
+"""What the label of a row in a dispatch table stands for: a unit, or a total such as the cost."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from pedlib.readers import cells
+
+_UNIT = re.compile(
+    r"(?:power|output)?(?:of)?(?:p|pg|g|gen|generator|unit|u|pgen|punit|x)?(?:no)?(\d{1,6})"
+)
+ITEMS = {
+    "cost": r"(total|min|minimum|best|optimal|optimum)?(fuel|generation|operating|production)?"
+    r"costs?|costtotal|t?fc|tg?c|f|ft|ct|ftotal|objective",
+    "loss": r"(total)?(p|power|transmission|line|network|system)*loss(es)?(pl|ploss)?|pl|tl",
+    "reserve": r"(total|sum)?(spinning)?reserves?(sum)?|sumsi?|sr",
+    "demand": r"(total|power|system)*(load|demand)+(pd)?|pd|pload",
+    "total": r"(total|sum)(of)?(power|output|outputs|generation|generated|gen|p|pi|pg|pgi)*"
+    r"|tp|tg|pt|ptotal|(power|generation|output)total",
+    "source": r"source|reference|ref|citation|paper",
+}
+UNIT_KINDS = ("name", "number")
+
+
+class Labels:
+    """Tells what a row's label stands for: ``("name", k)``, ``("number", k)`` or an item."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self.exact = {name: k for k, name in enumerate(names) if not name.isdigit()}
+        bare = Counter(cells.label(name)[0] for name in names)
+        self.bare = {
+            key: k
+            for name, k in self.exact.items()
+            if bare[key := cells.label(name)[0]] == 1 and key
+        }
+
+    def __call__(self, text: str) -> tuple[str, int] | None:
+        if text in self.exact:
+            return "name", self.exact[text]
+        if not text or (cells.is_number(text) and not re.fullmatch(r"#?\d+\.?", text)):
+            return None
+        name, measure = cells.label(text)
+        if name in self.bare and not name.isdigit():
+            return "name", self.bare[name]
+        if found := _UNIT.fullmatch(name):
+            return "number", int(found[1])
+        if name.startswith("p") and name[1:] in self.bare:
+            return "name", self.bare[name[1:]]
+        item = next((key for key, words in ITEMS.items() if re.fullmatch(words, name)), None)
+        if item == "total" and re.search(r"[$€£₹]|usd|eur|rs", measure):
+            item = "cost"
+        return (item, 0) if item else None
+
+    def score(self, line: Sequence[str]) -> int:
+        """Count the labels in a row or column. Bare numbers count only while they count up."""
+        bare, worded, items, last = 0, 0, 0, None
+        for text in line:
+            if text.isdecimal() and len(text) < 7:
+                follows = text in ("1", self.names[0]) if last is None else int(text) == last + 1
+                last = int(text) if follows else last
+                bare += follows
+            elif not cells.is_number(text) and (found := self(text)):
+                worded += {"name": 2, "number": 3}.get(found[0], 0)
+                items += found[0] in ITEMS
+        units = worded or bare
+        return units and units + items
+
+    def positions(self, numbers: set[int]) -> dict[int, int]:
+        """Map the numbers of P1, P2, … to units: by the numbers in their names, else in order."""
+        found = [_UNIT.fullmatch(cells.label(name)[0]) for name in self.names]
+        named = {int(match[1]): k for k, match in enumerate(found) if match}
+        if len(named) == len(self.names) and numbers <= named.keys():
+            return named
+        first = 0 if 0 in numbers and len(self.names) not in numbers else 1
+        return {k + first: k for k in range(len(self.names))}

@@ -1,0 +1,53 @@
+"""Put computed sentences and figures on a notebook's page."""
+
+import ast
+import base64
+import difflib
+import html
+import logging
+from collections.abc import Sequence
+
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from pedlib.errors import InputError
+from pedlib.plots import render
+from pedlib.tables import NO_MATH
+
+
+def _assigned(source: str) -> set[str]:
+    names = (node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name))
+    return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+
+
+def check_parameters(cells: Sequence[str]) -> None:
+    """Refuse a parameter that papermill has injected and the cell before it does not define."""
+    for before, cell in zip(cells, cells[1:], strict=False):  # noqa: RUF007
+        if cell.startswith("# Parameters\n"):
+            known = sorted(_assigned(before))
+            for name in sorted(_assigned(cell).difference(known)):
+                close = difflib.get_close_matches(name, known, n=1)
+                advice = f"Did you mean {close[0]!r}?" if close else f"It has {', '.join(known)}."
+                raise InputError(f"This chapter has no parameter {name!r}. {advice}")
+
+
+def begin() -> None:
+    """Start a chapter. Papermill only warns of a misspelled parameter, so make that an error."""
+    logging.getLogger("pedlib.compiling").setLevel(logging.ERROR)  # it would differ between runs
+    if shell := get_ipython():
+        check_parameters(shell.user_ns.get("In", []))
+
+
+def say(*sentences: str) -> None:
+    """Show a paragraph of Markdown. It is for our own text; users' text belongs in a Table."""
+    text = " ".join(filter(None, sentences)).replace("$/", r"\$/")
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def figure(drawing: Figure, caption: str, alt: str) -> None:
+    """Show a figure with its caption, and with `alt` for readers who cannot see it."""
+    picture = {"image/png": base64.b64encode(render(drawing)).decode(), "text/plain": alt}
+    display(picture, raw=True, metadata={"image/png": {"alt": alt}})
+    markup = f'<p class="figure-caption {NO_MATH}"><em>{html.escape(caption)}</em></p>'
+    display({"text/html": markup, "text/plain": caption}, raw=True)

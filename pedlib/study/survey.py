@@ -1,0 +1,93 @@
+"""Audit every attributed dispatch that is recorded beside the bundled systems."""
+
+import re
+from typing import NamedTuple
+
+from pedlib import AuditedDispatch, audit_table, bundled_systems, load_system
+from pedlib.readers.folders import DATA
+from pedlib.tables import Table, fixed
+
+STANDS, OTHER_COPY, UNREPRODUCED = "stands", "stands under another copy", "not reproduced"
+# Authors often stop a solver, or cut digits, at about this many MW. A dispatch that fails at its
+# printed digits gets a second audit with this allowance for each output, and both are shown.
+SECOND_LOOK = 0.01
+# The paper behind these columns lists no ramp limits, so none are held against them.
+WITHOUT_RAMPS = {"gaing15": "MRFO"}
+
+
+class Entry(NamedTuple):
+    """A dispatch as audited on `system`, its `group`, and the bundled `copy` that it stands under.
+
+    `to_the_digit` says whether it stands without the second look.
+    """
+
+    system: str
+    dispatch: AuditedDispatch
+    group: str
+    copy: str
+    to_the_digit: bool
+
+
+def _audits(name: str, tolerance: float | None) -> list[AuditedDispatch]:
+    system, table = load_system(name), DATA / "systems" / name / "published.csv"
+    found = audit_table(system, table, tolerance).dispatches
+    if name not in WITHOUT_RAMPS:
+        return found
+    free = audit_table(system.without(ramps=True), table, tolerance).dispatches
+    return [b if WITHOUT_RAMPS[name] in a.label else a for a, b in zip(found, free, strict=True)]
+
+
+def survey(second_look: float = SECOND_LOOK) -> list[Entry]:
+    """Return every dispatch whose source names a paper."""
+    entries = []
+    for name in bundled_systems():
+        if not (DATA / "systems" / name / "published.csv").exists():
+            continue
+        for strict, lenient in zip(_audits(name, None), _audits(name, second_look), strict=True):
+            if re.search("paper not named|no paper named", strict.source):
+                continue
+            if not (strict.findings and lenient.findings):
+                entries.append(Entry(name, strict, STANDS, name, not strict.findings))
+            elif copies := strict.stands_under or lenient.stands_under:
+                entries.append(
+                    Entry(name, strict, OTHER_COPY, copies[0], bool(strict.stands_under))
+                )
+            else:
+                entries.append(Entry(name, strict, UNREPRODUCED, "", False))
+    return entries
+
+
+def _remark(entry: Entry) -> str:
+    if entry.group == UNREPRODUCED:
+        worst: dict[str, float] = {}
+        for finding in entry.dispatch.findings:
+            worst[finding.kind] = max(worst.get(finding.kind, 0), finding.amount)
+        return "; ".join(
+            "claim under the optimum" if kind == "below_optimum" else f"{kind} {fixed(amount)}"
+            for kind, amount in worst.items()
+        )
+    how = "to its printed digits" if entry.to_the_digit else "on the second look"
+    if entry.group == STANDS:
+        return how
+    return f"{fixed(entry.dispatch.imbalance)} MW off balance; stands under {entry.copy} {how}"
+
+
+def group_table(entries: list[Entry], group: str) -> Table:
+    """Return the dispatches of one group."""
+    rows = []
+    for entry in (entry for entry in entries if entry.group == group):
+        d = entry.dispatch
+        costs = map(fixed, (d.claimed.get("cost"), d.cost, d.gap))
+        rows.append([entry.system, d.label, *costs, _remark(entry)])
+    return Table(
+        ["System", "Method", "Claimed", "Recomputed", "Gap", "Remark"], rows, "", ["Costs in $/h."]
+    )
+
+
+def source_table(entries: list[Entry]) -> Table:
+    """Return where each dispatch was printed."""
+    labels: dict[tuple[str, str], list[str]] = {}
+    for entry in entries:
+        labels.setdefault((entry.system, entry.dispatch.source), []).append(entry.dispatch.label)
+    rows = [[system, ", ".join(methods), source] for (system, source), methods in labels.items()]
+    return Table(["System", "Methods", "Source"], rows)

@@ -1,0 +1,63 @@
+import pytest
+
+from pedlib import InputError, System, Unit, load_system
+
+CASE = """function mpc = tiny  % it's a test
+mpc.version = '2';
+mpc.bus = [ 1 3 70 0; 2, 1, 30.5, 0;
+    3 4 999 0  % isolated
+];
+%{
+mpc.bus = [ 1 3 5 0 ];
+%}
+mpc.gen = [
+    1 0 0 0 0 1 100 0 500 0;
+    1 0 0 0 0 1 100 1 ...
+        120 20;
+%   1 0 0 0 0 1 100 1 999 0;
+    2 0 0 0 0 1 100 1 80 -10;
+    3 0 0 0 0 1 100 1 50 0;
+];
+mpc.gencost = [
+    1 0 0 2 0 0 10 10;
+    2 0 0 4 1e-5 0.01 8 200;
+    2 0 0 2 11 90 0 0;
+    2 0 0 1 7 0 0 0;
+];
+mpc.bus_name = { '50% }'; 'B' };
+"""
+EXPECTED = System(
+    [Unit(20, 120, 200, 8, 0.01, 1e-5, name="2"), Unit(-10, 80, 90, 11, name="3")], demand=100.5
+)
+
+
+def test_units_in_service_their_costs_and_the_demand_are_read(write, caplog):
+    assert load_system(write(CASE, "case.m")) == EXPECTED
+    assert "network is ignored" in caplog.text
+
+
+def test_reactive_costs_and_windows_line_ends_change_nothing(write):
+    text = CASE.replace("7 0 0 0;", "7 0 0 0;" + "\n2 0 0 1 99 0 0 0;" * 4).replace("\n", "\r\n")
+    assert load_system(write(text, "case.M")) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (CASE + "mpc.bus(:, 3) = mpc.bus(:, 3) / 1000;", "line 24.*never run"),
+        (CASE + "system('ls');", "line 24.*never run"),
+        (CASE.replace("50 0;\n];", "50 0;\n] * 2;"), "line 9.*never run"),
+        (CASE.replace("30.5", "61/2"), "line 3.*plain numbers"),
+        (CASE.replace("100 0 500", "100 1 500"), r"line 18 \(generator 1\).*piecewise"),
+        (CASE.replace("4 1e-5", "5 1 1e-5"), "line 19.*degree 4"),
+        (CASE.replace("4 1e-5", "6 1e-5"), "line 19.*as many coefficients"),
+        (CASE.replace("80 -10", "80"), "line 14.*9 values"),
+        (CASE.replace("    2 0 0 1 7 0 0 0;\n", ""), "3 rows of costs, for 4 generators"),
+        (CASE.replace("gencost", "other"), "needs mpc.gencost"),
+        (CASE[:200], "unfinished"),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_what_cannot_be_read_safely_is_refused(write, text, words):
+    with pytest.raises(InputError, match=words):
+        load_system(write(text, "case.m"))
