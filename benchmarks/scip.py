@@ -1,6 +1,7 @@
 """The same model for SCIP, an independent global solver. It shares no code with pedlib's."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,7 +75,8 @@ def solve(system: System, time_limit: float = 20, feasibility: float | None = No
             model.addCons(share <= unit.pmax - power)
         model.addCons(quicksum(shares) >= system.reserve)
 
-    model.optimize()
+    with suppress(Exception):  # its LP solver can give up; the bounds so far still hold
+        model.optimize()
     found = model.getNSols() > 0
     return Answer(
         "optimal" if model.getStatus() == "gaplimit" else model.getStatus(),

@@ -14,11 +14,17 @@ log = logging.getLogger("pedlib")
 LARGEST_VALUE = 1e15
 
 
-class InputError(ValueError):
+class _Explained(ValueError):
+    def _render_traceback_(self) -> list[str]:
+        """Have IPython and papermill show the message alone: it says all that a user needs."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class InputError(_Explained):
     """A file, system or parameter is malformed. The message names the place and the cause."""
 
 
-class InfeasibleError(ValueError):
+class InfeasibleError(_Explained):
     """The system is proved to have no dispatch. The message gives the reason."""
 
 

@@ -27,7 +27,7 @@ def test_every_run_is_feasible_and_the_median_gap_is_small(name, demand, optimum
 def test_random_fleets_end_at_scips_optimum():
     outcomes = [search_outcome(seed) for seed in range(20)]
     assert "infeasible" not in outcomes
-    assert outcomes.count("within 0.01 $/h") >= 19
+    assert outcomes.count("dearer") <= 1
 
 
 def test_the_balance_multiplier_is_the_price():

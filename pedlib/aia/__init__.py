@@ -12,6 +12,7 @@ from pedlib.aia.population import (
     Population,
     affinity,
     clone_affinity,
+    clone_outputs,
     empty_population,
     weigh,
 )
@@ -25,6 +26,7 @@ __all__ = [
     "choose_parent",
     "clone",
     "clone_affinity",
+    "clone_outputs",
     "empty_population",
     "evolve",
     "hypermutate",

@@ -13,7 +13,7 @@ PLAIN_SCALE = 0.1  # with `scales` switched off
 CLOSE = 1e-9  # MW
 TRIES = 4
 
-# Shares of the broods. Halving or doubling any one of them changes the results little.
+# Shares of the broods. Fewer jumps or offsets make a run faster, and cost successes on vp40.
 JUMPING = 1 / 3
 FAR = 0.4
 ONE_MORE_JUMP, ONE_MORE_STEP = 0.45, 0.15

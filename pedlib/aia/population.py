@@ -112,6 +112,17 @@ def weigh(population: Population, multipliers: Floats, penalties: Floats) -> Non
     population.weights["penalty"][order] = penalties
 
 
+def clone_outputs(population: Population) -> Floats:
+    """Return the clone's outputs in full, before selection: its parent's, with its changes."""
+    clone = population.clone[0]
+    power, changes = (
+        population.power[clone["parent"]].copy(),
+        population.changes[: clone["changes"]],
+    )
+    power[changes["unit"]] = changes["power"]
+    return power
+
+
 @inlined
 def term(weight: Record, residual: float) -> float:
     """Return one constraint's part of equation 10."""

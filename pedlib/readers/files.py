@@ -28,16 +28,18 @@ def read_bytes(path: Path) -> bytes:
     """Return a file's content, unless it is missing, empty or too large."""
     try:
         with path.open("rb") as file:
-            large = path.stat().st_size > MOST_BYTES
-            data = b"" if large else file.read(MOST_BYTES + 1)  # a pipe has no size
+            large, data = path.stat().st_size > MOST_BYTES, bytearray()
+            while not large and (chunk := file.read(1 << 16)):  # a pipe does not tell its size
+                data += chunk
+                large = len(data) > MOST_BYTES
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{path}: cannot be read ({reason}).") from None
-    if large or len(data) > MOST_BYTES:
+    if large:
         raise InputError(f"{path}: the file is larger than the limit of {MOST_BYTES / 1e6:g} MB.")
     if not data.strip():
         raise InputError(f"{path}: the file is empty.")
-    return data
+    return bytes(data)
 
 
 def check_unit_count(place: object, count: int) -> None:

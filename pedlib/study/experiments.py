@@ -3,12 +3,15 @@
 import itertools
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from pedlib import InfeasibleError, System, Trials, aia, load_system, run_trials, solve_exact
+from pedlib.mu import Schedule
 from pedlib.readers.folders import DATA
 from pedlib.system import Floats
 from pedlib.tables import Table, fixed
@@ -16,9 +19,18 @@ from pedlib.tables import Table, fixed
 PLAIN = {"without": aia.ADDITIONS}  # the paper's five operators and nothing of ours
 
 
+@cache
+def _trials(
+    system: System, runs: int, without: frozenset[str], schedule: Schedule, **sizes: int
+) -> Trials:
+    settings: dict[str, Any] = {"without": without, "schedule": schedule, **sizes}
+    return run_trials(system, runs, workers=-1, progress=False, **settings)
+
+
 def trials(name: str, runs: int, **settings: Any) -> Trials:
-    """Run seeds 0, 1, … on a bundled system, on every core."""
-    return run_trials(load_system(name), runs, workers=-1, progress=False, **settings)
+    """Run seeds 0, 1, … on a bundled system, on every core. A process does each experiment once."""
+    without, schedule = settings.pop("without", ()), settings.pop("schedule", Schedule())
+    return _trials(load_system(name), runs, frozenset(without), schedule, **settings)
 
 
 def median_gap(result: Trials) -> str:
@@ -27,24 +39,33 @@ def median_gap(result: Trials) -> str:
     return fixed(gap if gap < np.inf else None)
 
 
-def comparison(variants: Mapping[str, Mapping[str, Any]], names: list[str], runs: int) -> Table:
+def comparison(
+    variants: Mapping[str, Mapping[str, Any]], names: list[str], runs: int, title: str = ""
+) -> Table:
     """Run each variant's settings on each system, and count how its runs end."""
     header, rows = ["Variant"], [[variant] for variant in variants]
     for name in names:
-        header += [f"{name}: feasible", "optimal", "median gap"]
+        header += [f"{name}: feasible", "succeeded", "median gap"]
         for row, settings in zip(rows, variants.values(), strict=True):
             result = trials(name, runs, **settings)
             row += [str(result.feasible_runs), str(result.successes), median_gap(result)]
     note = f"Runs out of {runs}. Gaps are in $/h; a dash means that the median run is not feasible."
-    return Table(header, rows, "", [note])
+    return Table(header, rows, title, [note])
 
 
 def cost_or_nan(system: System) -> float:
     """Return the optimum, or NaN if there is no dispatch."""
-    try:
-        return solve_exact(system).cost
-    except InfeasibleError:
-        return np.nan
+    return float(sweep(system, np.array([system.demand]))[0, 0])
+
+
+def sweep(system: System, demands: Floats) -> Floats:
+    """Return the optimum and the marginal price at each demand, as two rows; NaN where none is."""
+    found = np.full((2, len(demands)), np.nan)
+    for k, demand in enumerate(demands):
+        with suppress(InfeasibleError):
+            best = solve_exact(system.replace(demand=demand))
+            found[:, k] = best.cost, best.marginal_price
+    return found
 
 
 def subspace_costs(system: System) -> Floats:

@@ -4,9 +4,14 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
-from pedlib import Optimum, Run, System, load_system
+from IPython.display import display
+
+from pedlib import AuditedDispatch, Optimum, Run, System, audit_table, load_system
+from pedlib.audit import judge
+from pedlib.dispatch import TOLERANCE
 from pedlib.readers.dispatches import PrintedDispatch, read_dispatches
 from pedlib.readers.folders import DATA
+from pedlib.study import page
 from pedlib.tables import Table, fixed
 
 SYSTEMS = {"II": "fan5", "III": "lee15", "IV": "lee15"}
@@ -33,6 +38,11 @@ def corrected(column: PrintedDispatch) -> PrintedDispatch:
     return replace(column, outputs=[*column.outputs[:5], Decimal("460.00"), *column.outputs[6:]])
 
 
+def judged(system: System, number: str, label: str) -> AuditedDispatch:
+    """Audit one column of a table, with its misprint mended."""
+    return judge(system, corrected(columns(number)[label]), None)
+
+
 def as_printed(name: str) -> System:
     """Return an example with the misprint of equation 11 or 15 put back."""
     system = load_system(name)
@@ -57,6 +67,15 @@ def outcome(run: Run, best: Optimum) -> str:
     )
 
 
+def convergence(run: Run) -> str:
+    """Say from which outer iteration the best antibody stays within the tolerance."""
+    last = max((k for k, s in enumerate(run.history, 1) if s.violation > TOLERANCE), default=0)
+    since = f"stays within the tolerance from iteration {last + 1}"
+    if last == len(run.history):
+        since = "ends outside the tolerance; the run's answer is its memory cell"
+    return f"The best antibody of each outer iteration. Its violation {since}."
+
+
 def beside(number: str, run: Run, best: Optimum) -> Table:
     """Return a printed table with our run and the optimum as two more columns."""
     printed = columns(number)
@@ -70,3 +89,13 @@ def beside(number: str, run: Run, best: Optimum) -> Table:
     rows.append(["Cost ($/h)", *claims, fixed(run.cost, 4), fixed(best.cost, 4)])
     title = f"Table {number} as printed, beside our run and the optimum (MW)"
     return Table(["Unit", *printed, "Our run", "Optimum"], rows, title)
+
+
+def show_beside(number: str, run: Run, best: Optimum, settings: tuple[int, int, int]) -> None:
+    """Show a table beside our run, with its audit, but only at the paper's own settings."""
+    if run.system != load_system(SYSTEMS[number]) or settings != SETTINGS:
+        page.say(f"These are not the paper's settings, so Table {number} is not comparable.")
+        return
+    display(beside(number, run, best))
+    page.say("Recomputing each printed column from its own outputs gives:")
+    display(audit_table(run.system, table_path(number)))

@@ -148,7 +148,8 @@ def score(found: list[Verdict]) -> str:
     n = Counter(row.verdict for row in found)
     return (
         f"Of {len(found)} claims, {n[REPRODUCED]} are reproduced, {n[CORRECTED]} are reproduced "
-        f"after a correction, {n[REFUTED]} are not reproduced, and {n[UNDECIDED]} cannot be decided."
+        f"after a correction, {n[REFUTED]} are not reproduced, "
+        f"and {n[UNDECIDED]} cannot be decided."
     )
 
 

@@ -24,10 +24,7 @@ def mutant(population, parent):
     aia.plan_brood(population)
     aia.clone(population, parent)
     aia.hypermutate(population)
-    power = population.power[parent].copy()
-    changes = population.changes[: population.clone[0]["changes"]]
-    power[changes["unit"]] = changes["power"]
-    return power, aia.clone_affinity(population)
+    return aia.clone_outputs(population), aia.clone_affinity(population)
 
 
 @pytest.mark.parametrize("seed", range(12))

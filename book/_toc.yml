@@ -1,0 +1,29 @@
+format: jb-book
+root: index
+parts:
+  - caption: The method
+    chapters:
+      - file: formulation
+      - file: immune_operators
+      - file: multiplier_updating
+  - caption: The paper's examples
+    chapters:
+      - file: example1
+      - file: example2
+      - file: example2_losses
+  - caption: The evidence
+    chapters:
+      - file: proving
+      - file: verdicts
+      - file: reliability
+      - file: peers
+  - caption: Your turn
+    chapters:
+      - file: own_system
+      - file: audit_table
+      - file: standard_systems
+  - caption: Reference
+    chapters:
+      - file: formats
+      - file: command_line
+      - file: python

@@ -1,0 +1,123 @@
+"""What nbval does not check, and what a researcher does with a chapter."""
+
+import base64
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from book import build, chapters
+from notebooks.conftest import same_picture
+from pedlib import evaluate, plots
+from tests.samples import ODD_NAMES, ROOT, TRIO
+
+PATHS = sorted(chapters.NOTEBOOKS.glob("*.ipynb"))
+
+
+def outputs(notebook):
+    return [output for cell in notebook.cells for output in cell.get("outputs", [])]
+
+
+def shown(notebook, kind="text/plain"):
+    return "\n".join(output.get("data", {}).get(kind, "") for output in outputs(notebook))
+
+
+@pytest.fixture
+def papermill(tmp_path):
+    def papermill(name, **parameters):
+        source, target = chapters.NOTEBOOKS / f"{name}.ipynb", tmp_path / "out.ipynb"
+        options = [str(word) for item in parameters.items() for word in ("-p", *item)]
+        command = [sys.executable, "-m", "papermill", source, target, *options]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        return done, chapters.read(target)
+
+    return papermill
+
+
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+def test_a_committed_chapter_was_run_whole_with_its_defaults(path):
+    notebook = chapters.read(path)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert "parameters" in code[0].metadata.tags
+    assert "page.begin()" in code[1].source
+    assert {output.output_type for output in outputs(notebook)} <= {
+        "display_data",
+        "execute_result",
+    }
+    assert notebook.metadata == chapters.METADATA
+    assert path.stem in (build.BOOK / "_toc.yml").read_text().split()
+
+
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+def test_every_figure_has_alt_text_and_a_caption(path):
+    found = outputs(chapters.read(path))
+    for k, output in enumerate(found):
+        if "image/png" in output.data:
+            assert output.metadata["image/png"]["alt"]
+            assert "figure-caption" in found[k + 1].data["text/html"]
+
+
+def test_a_figure_with_one_marker_moved_is_noticed():
+    powers = ([100, 70, 10], [100, 70, 10], [100, 70, 12])
+    pictures = [
+        plots.render(plots.plot_dispatch(evaluate(TRIO.replace(demand=sum(p)), p))) for p in powers
+    ]
+    one, same, moved = map(base64.b64encode, pictures)
+    assert same_picture(one, same)
+    assert not same_picture(one, moved)
+
+
+def test_the_readme_repeats_the_front_page():
+    front = chapters.NOTEBOOKS / "index.ipynb"
+    score = re.search(r"\*\*(Of \d+ claims.*?)\*\*", shown(chapters.read(front)))[1]
+    assert score in " ".join((ROOT / "README.md").read_text().split())
+    assert (build.BOOK / "headline.png").read_bytes() == build.headline(front)
+
+
+def test_other_parameters_give_other_figures_and_no_stale_comparison(papermill):
+    done, notebook = papermill("example2", demand=2400, seed=7)
+    assert done.returncode == 0
+    assert "demand 2400 MW" in shown(notebook)
+    assert "With seed 7" in shown(notebook)
+    assert not re.search("32,544|Hopfield", shown(notebook))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [({"demnd": 2400}, "Did you mean 'demand'"), ({"demand": 9999}, "capacity")],
+)
+def test_a_bad_parameter_fails_the_run(papermill, parameters, words):
+    done, _ = papermill("example2", **parameters)
+    assert done.returncode != 0
+    assert words in done.stderr
+
+
+def test_a_users_names_stay_text_in_the_reports(papermill, write):
+    units = "unit,pmin,pmax,linear\n" + "".join(
+        f"{name},0,50,{k}\n" for k, name in enumerate(ODD_NAMES)
+    )
+    files = {
+        "units": write(units, "u.csv"),
+        "table": write("Item,<b>x</b>\nP1,50\nP2,25\nP3,0\nP4,0\n"),
+    }
+    for name, parameters in (
+        ("own_system", {"file": files["units"]}),
+        ("audit_table", {"system": files["units"], "table": files["table"]}),
+    ):
+        done, notebook = papermill(name, demand=75, **parameters)
+        assert done.returncode == 0
+        assert "&lt;b&gt;x&lt;/b&gt;" in shown(notebook, "text/html")
+        assert "<b>" not in shown(notebook, "text/html") + shown(notebook, "text/markdown")
+
+
+def test_a_chapter_that_raises_fails_the_build(tmp_path):
+    cells = [nbformat.v4.new_code_cell("1 / 0")]
+    nbformat.write(
+        nbformat.v4.new_notebook(cells=cells, metadata=chapters.METADATA), tmp_path / "a.ipynb"
+    )
+    (tmp_path / "out").mkdir()
+    with pytest.raises(SystemExit, match="ZeroDivisionError"):
+        chapters.run_all([tmp_path / "a.ipynb"], tmp_path / "out")

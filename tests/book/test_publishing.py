@@ -1,0 +1,101 @@
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+
+import pytest
+import yaml
+
+import pedlib
+from book import build
+from pedlib.cli import build_parser, main
+from pedlib.readers import files
+from tests.samples import ROOT
+
+FORMATS = (build.BOOK / "formats.md").read_text()
+PAGES = [ROOT / "README.md", build.BOOK / "command_line.md", build.BOOK / "python.md"]
+
+
+def blocks(language):
+    text = "\n".join(page.read_text() for page in PAGES)
+    return re.findall(rf"(?s)```{language}\n(.*?)```", text)
+
+
+@pytest.fixture
+def documented_files(write, tmp_path, monkeypatch):
+    for name, content in re.findall(r"(?s):caption: (\S+)\n\n(.*?)```", FORMATS):
+        write(content, name)
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("line", re.findall(r"\$ \S*pedlib (.*)", "".join(blocks("console"))))
+def test_documented_commands_succeed(documented_files, line):
+    # The paper's own table has findings.
+    expected = 1 if "chiang2013" in line else 0
+    assert main(shlex.split(line.replace("data/", f"{shlex.quote(str(ROOT))}/data/"))) == expected
+
+
+@pytest.mark.parametrize("block", blocks("pycon"), ids=lambda block: block[20:40])
+def test_documented_python_prints_what_it_shows(documented_files, block):
+    test = doctest.DocTestParser().get_doctest(block, {}, "example", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert attempted
+    assert not failed
+
+
+def test_the_documented_folder_loads(documented_files, write, tmp_path):
+    write(re.search(r"(?s)```toml\n(.*?)```", FORMATS)[1], "system.toml")
+    (tmp_path / "fleet.csv").rename("units.csv")
+    assert pedlib.load_system(tmp_path, loss_base=100).reserve == 20
+
+
+def test_every_option_public_name_and_limit_is_documented():
+    commands = build_parser()._subparsers._group_actions[0].choices.values()
+    options = {option for command in commands for option in command._option_string_actions}
+    assert all(f"`{option}" in PAGES[1].read_text() for option in options - {"-h", "--help"})
+    assert all(f":: pedlib.{name}" in PAGES[2].read_text() for name in pedlib.__all__)
+    sizes = (f"{files.MOST_BYTES / 1e6:g} MB", f"{files.MOST_UNPACKED_BYTES / 1e6:g} MB")
+    assert all(
+        limit in FORMATS for limit in (*sizes, f"{files.MOST_UNITS:,}", f"{files.MOST_CELLS:,}")
+    )
+
+
+def test_the_workflow_fits_githubs_schema():
+    check = [
+        sys.executable,
+        "-m",
+        "check_jsonschema",
+        "--builtin-schema",
+        "vendor.github-workflows",
+    ]
+    assert (
+        subprocess.run([*check, ROOT / ".github/workflows/book.yml"], check=False).returncode == 0
+    )
+
+
+def test_buttons_need_a_repository_from_the_environment():
+    def options(**environment):
+        return build.configuration(environment)["sphinx"]["config"]["html_theme_options"]
+
+    assert "repository_url" not in options()
+    on_github = options(GITHUB_SERVER_URL="https://git.example", GITHUB_REPOSITORY="a/b")
+    assert on_github["repository_url"] == "https://git.example/a/b"
+    assert (
+        options(BOOK_REPOSITORY="https://x.example/c.git")["repository_url"]
+        == "https://x.example/c"
+    )
+
+
+def test_conda_gets_the_same_packages_and_every_dependency_is_pinned():
+    pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    assert pip == ["-c constraints.txt", "-e .[test]"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    needs = [
+        need
+        for group in (project["dependencies"], *project["optional-dependencies"].values())
+        for need in group
+    ]
+    pinned = set(re.findall(r"(?m)^([\w-]+)==", (ROOT / "constraints.txt").read_text()))
+    assert {re.match(r"[\w-]+", need)[0] for need in needs} - pinned == {"pedlib"}

@@ -1,0 +1,74 @@
+import shutil
+
+import numpy as np
+import pytest
+
+import pedlib
+from pedlib.readers import folders
+from pedlib.study import experiments, reconstruction, survey, verdicts
+from pedlib.study.verdicts import CORRECTED, REFUTED, REPRODUCED, UNDECIDED
+
+
+def outcomes(**options):
+    return {row.claim: row.verdict for row in verdicts.verdicts(runs=2, **options)}
+
+
+def test_the_verdicts_follow_from_the_papers_own_figures():
+    expected = {
+        "Table II: AIA-MU": CORRECTED,  # needs 0.001 in equation 11
+        "Table III: Hopfield [3]": REPRODUCED,  # short of demand, as the paper says
+        "Table III: AIA-MU": REPRODUCED,
+        "Table IV: GA [17]": REFUTED,
+        "Table IV: HDE [17]": REFUTED,
+        "Table IV: VSHDE [17]": CORRECTED,
+        "Better than previous methods, Table III": REFUTED,  # the same dispatch as λ-δ
+        "Better than previous methods, Table IV": REPRODUCED,
+        "Table IV: AIA-MU finds the optimum": UNDECIDED,
+    }
+    assert expected.items() <= outcomes().items()
+
+
+def test_changed_data_changes_the_verdicts(tmp_path, monkeypatch):
+    shutil.copytree(folders.DATA / "systems", tmp_path / "systems")
+    table = tmp_path / "systems/lee15/units.csv"
+    table.write_text(table.read_text().replace("671.03", "672.03").replace("; 65-75", ""))
+    monkeypatch.setattr(folders, "DATA", tmp_path)
+    monkeypatch.setattr("pedlib.audit._bundled", dict)
+    found = outcomes()
+    assert found["Table III: AIA-MU"] == found["Sub-spaces of Example 2"] == REFUTED
+
+
+@pytest.mark.parametrize(
+    ("fit", "verdict"),
+    [(reconstruction.even_fit, REFUTED), (reconstruction.favourable_fit, REPRODUCED)],
+)
+def test_true_coefficients_would_settle_table_iv(fit, verdict):
+    system = fit().system
+    power, losses = reconstruction.printed_losses()
+    assert power**2 @ np.diag(system.loss.b) == pytest.approx(losses, abs=1e-3)
+    assert (system.loss.b >= 0).all()
+    found = outcomes(true_losses=system)
+    assert found["Table IV: the losses"] == REPRODUCED
+    assert found["Table IV: AIA-MU finds the optimum"] == verdict
+
+
+def test_the_best_subspace_is_the_optimum(lee15):
+    costs = experiments.subspace_costs(lee15)
+    assert len(costs) == 192
+    assert np.nanmin(costs) == pytest.approx(32544.9704, abs=1e-3)
+    assert np.nanmax(costs) > np.nanmin(costs) + 100
+
+
+def test_a_sweep_marks_demands_that_cannot_be_met():
+    costs, prices = experiments.sweep(pedlib.load_system("fan5"), np.array([1175.0, 9999.0]))
+    assert costs[0] == pytest.approx(11492.5083, abs=1e-3)
+    assert np.isnan([costs[1], prices[1]]).all()
+
+
+def test_the_survey_sorts_the_published_record():
+    entries = {(entry.system, entry.dispatch.label): entry for entry in survey.survey()}
+    assert entries["vp40", "PPSO"].group == survey.STANDS
+    assert entries["vp40", "MRFO"].group == survey.UNREPRODUCED
+    assert entries["gaing15", "HGS"][2:4] == (survey.OTHER_COPY, "gaing15-cec")
+    assert "ramp" not in {f.kind for f in entries["gaing15", "MRFO"].dispatch.findings}
+    assert ("gaing6", "HCRO-DE") not in entries  # it names no paper
