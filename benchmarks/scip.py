@@ -80,8 +80,8 @@ def solve(system: System, time_limit: float = 20, feasibility: float | None = No
     found = model.getNSols() > 0
     return Answer(
         "optimal" if model.getStatus() == "gaplimit" else model.getStatus(),
-        model.getObjVal() if found else math.inf,
+        model.getPrimalbound() if found else math.inf,
         model.getDualbound(),
-        np.array([model.getVal(power) for power in outputs]) if found else None,
+        np.array([model.getBestSol()[power] for power in outputs]) if found else None,
         model.getSolvingTime(),
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from threading import Event
 from typing import Any
 
@@ -22,7 +22,7 @@ SLICE = 50_000
 abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Run(Dispatch):
     """The best dispatch of one run of AIA-MU.
 
@@ -33,7 +33,7 @@ class Run(Dispatch):
 
     seed: int
     evaluations: int
-    history: list[mu.Iteration] = field(repr=False)
+    history: list[mu.Iteration]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what ``--json`` prints."""

@@ -24,7 +24,7 @@ from pedlib.readers import bundled_systems, load_system
 from pedlib.readers.dispatches import PrintedDispatch, read_dispatches
 from pedlib.readers.folders import DATA, PathLike, as_path
 from pedlib.system import Floats, Span, System
-from pedlib.tables import Table, Tabular, brief, fixed
+from pedlib.tables import Table, Tabular, at_least, brief, fixed
 
 CONSTRAINTS = ("balance", "limit", "ramp", "zone", "reserve")
 NEARLY = 0.01  # a variant is worth naming if it leaves less than this share of the worst breach
@@ -69,11 +69,11 @@ class AuditedDispatch:
         return asdict(self) | {"power": self.power.tolist(), "feasible": self.feasible}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Audit(Tabular):
     """The `dispatches` of a table, checked against a `system`, with `notes` on the comparison."""
 
-    system: System = field(repr=False)
+    system: System
     dispatches: list[AuditedDispatch]
     notes: list[str]
 
@@ -191,7 +191,7 @@ def _beside(audited: AuditedDispatch, printed: PrintedDispatch, best: Optimum) -
         if under > rounding.half_step(claim) + audited.rounding:
             message = (
                 f"The printed cost, {claim:,f} $/h, is {size(under)} $/h under the proven lower "
-                f"bound of {fixed(best.lower_bound, 4)} $/h. No feasible dispatch costs so little."
+                f"bound of {at_least(best.lower_bound)} $/h. No feasible dispatch costs so little."
             )
             findings.append(Finding("below_optimum", None, under, message))
     return replace(
@@ -235,7 +235,7 @@ def _reference(system: System, time_limit: float | None) -> tuple[Optimum | None
     at = f"at a demand of {brief(system.demand)} MW"
     if best.optimal:
         return best, f"The proven optimum {at} is {fixed(best.cost, 4)} $/h."
-    bound = fixed(best.lower_bound, 4)
+    bound = at_least(best.lower_bound)
     return (
         best,
         f"No gap is given: in the time allowed, only a bound of {bound} $/h was proved {at}.",

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 import pedlib
 from pedlib.errors import InfeasibleError, InputError, log, real, whole
-from pedlib.tables import Table, brief, fixed, printable
+from pedlib.tables import Table, at_least, brief, fixed, printable
 
 if TYPE_CHECKING:
     from pedlib import Dispatch, Optimum, Run, System
@@ -115,7 +115,7 @@ def _compare(
     except (InfeasibleError, InputError) as error:
         log.warning(str(error))
         return None, run.to_dict() | {"gap": None}, table
-    remark = f"No dispatch costs less than {fixed(best.lower_bound, 4)} $/h."
+    remark = f"No dispatch costs less than {at_least(best.lower_bound)} $/h."
     if best.optimal:
         remark = f"The proven optimum is {fixed(best.cost, 4)} $/h"
         gap = run.cost - best.cost if run.feasible else None

@@ -1,6 +1,6 @@
 """The one judge of a dispatch. Every solver's answer and every audited table goes through it."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ class Finding:
     message: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dispatch(Tabular):
     """Outputs of a system's units, with what they cost and the constraints they break.
 
@@ -36,7 +36,7 @@ class Dispatch(Tabular):
     `violations` holds a `Finding` for each constraint that is missed by more than 1e-6 MW.
     """
 
-    system: System = field(repr=False)
+    system: System
     power: Floats
     cost: float
     loss: float

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from pedlib.dispatch import Dispatch
 from pedlib.errors import InputError
@@ -32,7 +33,12 @@ BLUE, ORANGE, GREEN, RED, SKY, PURPLE = (
 )
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED)
 GREY, PALE = "#555555", "#DDDDDD"
-ZONE_STYLE: dict[str, Any] = {"facecolor": "#FBE3D0", "edgecolor": RED, "hatch": "////", "lw": 0}
+ZONE_STYLE: dict[str, Any] = {
+    "facecolor": "#FCE8D8",
+    "edgecolor": "#E8955A",
+    "hatch": "///",
+    "lw": 0,
+}
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps", ".tif", ".tiff", ".webp")
 MOST_NAMES = 45  # on one axis
 FLOOR = 1e-9  # where a logarithmic axis puts smaller values, which are rounding noise
@@ -149,7 +155,10 @@ def plot_convergence(run: "Run") -> Figure:
     if run.system.has_zones.any():
         prices.plot(steps, values[:, 1:-1].max(axis=1), "--", color=RED, label="Zones, largest 2βυ")
     prices.plot(steps, values[:, -1], "-.", color=GREEN, label="Reserve, 2βυ")
-    prices.set(xlabel="Outer iteration", ylabel="Multiplier ($/MWh)")
+    prices.set(xlabel="Outer iteration", ylabel="Multiplier ($/MWh)", xscale="log")
+    prices.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))  # most happens in the first few
+    prices.xaxis.set_major_formatter("{x:g}")
+    prices.tick_params(which="minor", labelbottom=False)
     legend(figure)
     return figure
 

@@ -204,9 +204,6 @@ class System(Tabular):
             loss=loss,
         )
 
-    def __repr__(self) -> str:
-        return f"<System of {len(self.units)} units, demand {brief(self.demand)} MW>"
-
     def replace(self, **changes: Any) -> "System":
         """Return a copy with some fields changed, as in ``system.replace(demand=2400)``."""
         return dataclasses.replace(self, **changes)

@@ -1,20 +1,26 @@
 """One table, shown as aligned text in a terminal and as HTML in a notebook."""
 
 import html
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 # MathJax 2 and 3 leave these classes alone, so a name such as $a_1$ is not typeset.
 NO_MATH = "tex2jax_ignore mathjax_ignore"
+LONGEST_LABEL = 25  # characters; a column with longer cells is prose, and may wrap
 _FIGURE = re.compile(r"[-+]?\d[\d,.]*(e[-+]\d+)?%?|–|")
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
     """Format with grouped thousands, a dash for no value, and no negative zero."""
     return "–" if value is None else f"{value:z,.{decimals}f}"
+
+
+def at_least(bound: float) -> str:
+    """Format a lower bound to four decimals, rounding down so that it stays one."""
+    return fixed(math.floor(bound * 1e4) / 1e4, 4)
 
 
 def brief(value: float) -> str:
@@ -65,13 +71,16 @@ class Table:
         return "\n".join(lines)
 
     def _repr_html_(self) -> str:
-        figures = self._figures()
+        styles = []
+        for k, right in enumerate(self._figures()):
+            prose = any(len(row[k]) > LONGEST_LABEL for row in self.rows)
+            wrap = "min-width:9em" if prose else "white-space:nowrap"
+            styles.append((f"text-align:{'right' if right else 'left'}", wrap))
 
         def line(tag: str, row: Sequence[str]) -> str:
             cells = (
-                f'<{tag} style="text-align:{"right" if right else "left"}">'
-                f"{html.escape(cell)}</{tag}>"
-                for cell, right in zip(row, figures, strict=True)
+                f'<{tag} style="{side};{wrap if tag == "td" else ""}">{html.escape(cell)}</{tag}>'
+                for cell, (side, wrap) in zip(row, styles, strict=True)
             )
             return f"<tr>{''.join(cells)}</tr>\n"
 
@@ -91,11 +100,8 @@ class Tabular:
         """Return the table that printing shows."""
         raise NotImplementedError
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         return repr(self.table())
-
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
-        printer.text(str(self))
 
     def _repr_html_(self) -> str:
         return self.table()._repr_html_()

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from threading import Event
 from typing import Any
@@ -33,7 +33,7 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     return (centre - half if successes else 0.0), (centre + half if successes < trials else 1.0)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Trials(Tabular):
     """The `runs` of one system, in the order of their seeds, beside its `optimum` in $/h.
 
@@ -42,7 +42,7 @@ class Trials(Tabular):
     If the exact solver ran out of time, `proved` is false and `optimum` is its lower bound.
     """
 
-    runs: list[Run] = field(repr=False)
+    runs: list[Run]
     optimum: float
     proved: bool
     within: float

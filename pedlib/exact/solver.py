@@ -15,7 +15,7 @@ from pedlib.exact.layout import Search, lay_out
 from pedlib.exact.tree import Tree, grow, make_tree
 from pedlib.feasibility import check_feasibility, check_units_can_run, unmet
 from pedlib.system import System
-from pedlib.tables import brief, fixed
+from pedlib.tables import at_least, brief, fixed
 
 # Most systems are proved within a first millisecond or so of work, done without a thread.
 FIRST_WORK, FIRST_WORK_PER_UNIT, FIRST_SPLITS = 50_000, 500, 1024
@@ -26,7 +26,7 @@ MARGIN = 1e-5
 DIAGNOSIS_SECONDS = 2.0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Optimum(Dispatch):
     """The best dispatch that the exact solver found, with what it proved.
 
@@ -46,7 +46,7 @@ class Optimum(Dispatch):
         return super().to_dict() | {key: getattr(self, key) for key in own}
 
     def _remarks(self) -> list[str]:
-        bound = f"no dispatch costs less than {fixed(self.lower_bound, 4)} $/h."
+        bound = f"no dispatch costs less than {at_least(self.lower_bound)} $/h."
         if not self.feasible:
             return [f"The search stopped before it found a dispatch or ruled one out; {bound}"]
         verdict = f"Not proved optimal: the gap is {size(self.cost - self.lower_bound)} $/h, as"

@@ -20,7 +20,7 @@ _SPELLINGS = {
     "outputmax maximumpower maximumoutput maximumgeneration maxcapacity upperlimit maxlimit "
     "capacity",
     "const": "const constant constantcost costconst fixed fixedcost noload noloadcost intercept",
-    "linear": "linear lin linearcost costlinear",
+    "linear": "linear lin linearcost costlinear marginalcost",
     "quad": "quad quadratic quadcost quadraticcost costquad",
     "cubic": "cubic cub cubiccost costcubic",
     "valve_amp": "valveamp valveamplitude valvepointamplitude amp amplitude valvee",
@@ -37,7 +37,7 @@ _SPELLINGS = {
 }
 _FIELDS = {word: field for field, words in _SPELLINGS.items() for word in words.split()}
 _GREEK = {"alpha": "α", "beta": "β", "gamma": "γ"}
-_LETTER = re.compile(r"(?:cost|coeff?|coefficient)?([a-fαβγ]|[abck][0-3])")
+_LETTER = re.compile(r"(?:fuel|cost|coefficient|coeff?)*([a-fαβγ]|[abck][0-3])")
 _ZONE = re.compile(
     r"(?:prohibited|forbidden)?(?:operating|operation)?(?:zones?|regions?|pozs?|pz|z(?=\d))(\d*)"
     r"(?:(min|lower|low|lo|lb|l|from|start)|(max|upper|high|hi|ub|u|up|to|end))?"
@@ -69,6 +69,7 @@ def field_of(heading: str) -> tuple[str, str] | None:
     for word, letter in _GREEK.items():
         name = name.replace(word, letter)
     name = re.sub(r"(?<=.)(coefficients?|coeff?|term)$", "", name)
+    name = re.sub(r"^(lower|upper|min|max)(.*(?:zone|poz).*)", r"\2\1", name)
     # The unit's index may stand at the end or after the symbol: a_i, P_i^min, P_Gi^max.
     for bare in (name, re.sub(r"[ij]$", "", name), re.sub(r"^(pg|p|s)[ij]", r"\1", name)):
         if zone := _ZONE.fullmatch(bare):
@@ -109,7 +110,9 @@ def _degree(heading: str) -> int | None:
 def _check_near_miss(heading: str, taken: set[str]) -> None:
     name = label(heading)[0]
     free = [word for word, field in _FIELDS.items() if len(word) > 3 and field not in taken]
-    if len(name) < 3 or re.fullmatch(r"min(up|down|dn).*|start.*|shut.*|fuel.*|initials.*", name):
+    if len(name) < 3 or re.fullmatch(
+        r"[qvt](min|max)|min(up|down|dn).*|start.*|shut.*|fuel.*|initials.*", name
+    ):
         return
     for word in difflib.get_close_matches(name, free, n=3, cutoff=0.75):
         if _FIELDS[word] != "name" and abs(len(word) - len(name)) <= 2:

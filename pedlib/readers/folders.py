@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import difflib
+import filecmp
 import json
 import os
 import tempfile
@@ -42,10 +43,11 @@ def _locate(source: PathLike) -> Path:
     bundled = bundled_systems()
     path = as_path("The system", source)
     if source in bundled:
-        if os.path.isfile(path / "system.toml") and path.resolve() != DATA / "systems" / path:  # noqa: PTH113
+        names = ["system.toml", "units.csv", "loss.csv"]
+        if filecmp.cmpfiles(path, DATA / "systems" / path, names, shallow=False)[1]:
             raise InputError(
-                f"{source} is both a bundled system and a folder here. Write ./{source} for the "
-                "folder, or run from elsewhere."
+                f"{source} is a bundled system, and a folder here that differs. Write "
+                f"./{source} for the folder, or run from elsewhere."
             )
         return DATA / "systems" / path
     if not os.path.exists(path):  # noqa: PTH110  (Path.exists can raise)

@@ -38,9 +38,10 @@ class Labels:
     def __call__(self, text: str) -> tuple[str, int] | None:
         if text in self.exact:
             return "name", self.exact[text]
-        if not text or (cells.is_number(text) and not re.fullmatch(r"#?\d+\.?", text)):
-            return None
         name, measure = cells.label(text)
+        figure = name.isdigit() or cells.is_number(text)
+        if not text or (figure and not re.fullmatch(r"#?\d+\.?( \(MW\))?", text)):
+            return None
         if name in self.bare and not name.isdigit():
             return "name", self.bare[name]
         if found := _UNIT.fullmatch(name):
@@ -53,18 +54,20 @@ class Labels:
         return (item, 0) if item else None
 
     def score(self, line: Sequence[str]) -> int:
-        """Count the labels in a row or column. Bare numbers count only while they count up."""
-        bare, worded, items, last = 0, 0, 0, None
+        """Rate a row or column as a line of labels. Bare numbers count while they count up."""
+        bare, worded, items, figures, last = 0, 0, 0, 0, None
         for text in line:
             if text.isdecimal() and len(text) < 7:
                 follows = text in ("1", self.names[0]) if last is None else int(text) == last + 1
                 last = int(text) if follows else last
                 bare += follows
-            elif not cells.is_number(text) and (found := self(text)):
+            elif cells.is_number(text):
+                figures += 1
+            elif found := self(text):
                 worded += {"name": 2, "number": 3}.get(found[0], 0)
                 items += found[0] in ITEMS
         units = worded or bare
-        return units and units + items
+        return units and max(units + items - figures, 0)
 
     def positions(self, numbers: set[int]) -> dict[int, int]:
         """Map the numbers of P1, P2, … to units: by the numbers in their names, else in order."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pedlib.errors import InputError
+from pedlib.readers import files
 from pedlib.readers.cells import is_blank, is_number
 
 Rows = list[tuple[int, list[str]]]  # each row that is not empty, with its number in the file
@@ -18,7 +19,8 @@ _WEIGHTS = {"\t": 2.5, ";": 2.5, "|": 2.5, "&": 2.5, ",": 1.5, ALIGNED: 1.4, SPA
 _SAMPLE_LINES = 200
 _WORD = re.compile(r'"[^"]*"|(?:\[[^\[\]]*\]|\([^()]*\)|\S)+')
 _ONE_LABEL = re.compile(
-    r".* (\(.*\)|\[[^ ]*\])\W*|(unit|gen|generator) \d+|.*(total|fuel|power|transmission|"
+    r".* (\(.*\)|\[[^ ]*\])\W*|(unit|gen|generator|zone|poz) \d+|ramp (up|down)|"
+    r"prohibited( operating)? (operating|zones?)|.*(total|fuel|power|transmission|"
     r"generation|spinning|cpu|best|min|max|mean) "
     r"(cost|power|loss|losses|output|generation|reserve|time)",
     re.I,
@@ -128,5 +130,11 @@ def split_rows(text: str) -> tuple[Rows, str]:
             _WEIGHTS,
             key=lambda s: (_digits_uncovered(sample, s), sample.count(s) * (s in ",;\t")),
         )
+    # Counted before the work of splitting, so that a file beyond the limits is refused at once.
+    figures = sum(1 for _ in islice(re.finditer(r"(?m)^[^\d\n]*\d", text), 2 * files.MOST_UNITS))
+    if figures > files.MOST_UNITS + _SAMPLE_LINES:
+        raise InputError(f"more rows than the limit of {files.MOST_UNITS:,} units.")
+    if separator.strip(" ") and text.count(separator) > files.MOST_CELLS:
+        raise InputError(f"more cells than the limit of {files.MOST_CELLS:,}.")
     rows = ((n, [cell.strip() for cell in cells]) for n, cells in _split(text, separator))
     return [row for row in rows if any(row[1])], separator

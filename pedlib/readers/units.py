@@ -13,10 +13,11 @@ from pedlib.readers import cells
 from pedlib.readers.columns import Column, OpenConventionError, field_of, name_columns
 from pedlib.readers.files import check_unit_count
 from pedlib.readers.sheets import ABSENT, SEARCHED, Sheet, only_table, read_sheets
-from pedlib.system import COST_TERMS, Unit
+from pedlib.system import COST_TERMS, Span, Unit
 from pedlib.tables import brief, fixed
 
 _ESSENTIAL = ("pmin", "pmax", "const", "linear", "quad")
+_ZONAL = ("zones", "low", "high")
 _NOTE = re.compile(r"[*†‡#%]|(notes?|sources?|table|page|demand|load|reserve|total|sum)\b", re.I)
 _UNLIMITED = re.compile(r"\+?(inf(inity)?|∞)|unlimited|no limit", re.I)
 # What a spreadsheet would run, or this reader take for a comment, is saved behind an apostrophe.
@@ -60,6 +61,9 @@ def _headings(sheet: Sheet, header: int) -> _Block:
             headings.append(both)
         else:
             headings.append(lower or (upper if field_of(upper) else ""))
+    for j in range(1, max((j for j, heading in enumerate(headings) if heading), default=0)):
+        if not headings[j] and field_of(headings[j - 1]) == ("zones", ""):
+            headings[j] = headings[j - 1]  # one heading, merged over several columns of zones
     return _Block(sheet, header, first, headings)
 
 
@@ -88,8 +92,8 @@ def _fold(headings: list[str]) -> int:
     return len(headings)
 
 
-def _zones(sheet: Sheet, row: list[str], columns: list[Column]) -> list[tuple[float, ...]]:
-    spans: list[tuple[float, ...]] = []
+def _zones(sheet: Sheet, row: list[str], columns: list[Column]) -> list[Span]:
+    spans: list[Span] = []
     edges: dict[str, dict[str, float]] = {}
     for column in columns:
         text, scale = row[column.position], float(column.scale)
@@ -119,7 +123,7 @@ def _unit(sheet: Sheet, row: list[str], columns: list[Column]) -> dict[str, Any]
             )
         if field in _ESSENTIAL and re.fullmatch(r"n[/.]?a\.?|null", text, re.I):
             raise InputError(f"{column.heading}: {text!r} may mean 0 or unknown. Give a number.")
-        if field in ("zones", "low", "high"):
+        if field in _ZONAL:
             zoned += [column] if text else []
         elif field != "name" and not cells.is_blank(text):
             if field.startswith(("ramp", "reserve")) and _UNLIMITED.fullmatch(text):
@@ -191,8 +195,15 @@ def _units(block: _Block, constant: str | None, notes: list[str]) -> list[Unit]:
     units: list[Unit] = []
     skipped, stray, line = [], set(), "column" if sheet.flipped else "row"
     for i, row in _rows(block, columns, width):
+        filled = [column for column in columns if row[column.position]]
+        if units and filled and all(column.field in _ZONAL for column in filled):
+            with located(sheet.at(i)):  # further zones of the unit above
+                units[-1] = replace(
+                    units[-1], zones=[*units[-1].zones, *_zones(sheet, row, filled)]
+                )
+            continue
         if not _is_unit(row, columns, units):
-            skipped.append((len(units), i + 1 if sheet.flipped else sheet.numbers[i]))
+            skipped.append(i + 1 if sheet.flipped else sheet.numbers[i])
             continue
         name = row[columns[0].position] if columns[0].field == "name" else ""
         with located(sheet.at(i) + f" (unit {name})" * bool(name)):
@@ -209,7 +220,7 @@ def _units(block: _Block, constant: str | None, notes: list[str]) -> list[Unit]:
         units.append(unit)
     if not units:
         raise InputError(f"{sheet.at(block.header)}: no unit follows these headings.")
-    notes += [f"{line} {n} is no unit, and is not used." for k, n in skipped[:5] if k < len(units)]
+    notes += [f"{line} {n} is no unit, and is not used." for n in skipped[:5]]
     notes += ["cells without a heading are not used."] * bool(stray)
     return units
 

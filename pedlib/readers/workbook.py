@@ -6,6 +6,8 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import partial
+from itertools import tee
 from typing import Any
 
 from pedlib.errors import InputError
@@ -33,8 +35,9 @@ def _text(cell: Any, formula: Any) -> str:
 def _rows(values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
     values.reset_dimensions()  # the stated size counts cells that are only formatted
     formulas.reset_dimensions()
+    rows, twins = tee(values.rows) if formulas is values else (values.rows, formulas.rows)
     count = 0
-    for number, (row, twin) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
+    for number, (row, twin) in enumerate(zip(rows, twins, strict=True), 1):
         count += len(row) + 1
         if count > MOST_CELLS:
             raise InputError(f"the sheet has more cells than the limit of {MOST_CELLS:,}.")
@@ -54,11 +57,12 @@ def read_workbook(data: bytes) -> dict[str, Rows]:
             if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED_BYTES:
                 limit = f"{MOST_UNPACKED_BYTES / 1e6:g} MB"
                 raise InputError(f"the workbook unpacks to more than the limit of {limit}.")
+            parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+            calculates = any(re.search(rb"<(\w+:)?f[ >/]", part) for part in parts)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=saved)
-                for saved in (True, False)
-            )
+            load = partial(openpyxl.load_workbook, read_only=True)
+            values = load(io.BytesIO(data), data_only=True)
+            formulas = load(io.BytesIO(data)) if calculates else values
             return {
                 sheet.title: list(_rows(sheet, formulas[sheet.title]))
                 for sheet in values.worksheets

@@ -39,6 +39,13 @@ def median_gap(result: Trials) -> str:
     return fixed(gap if gap < np.inf else None)
 
 
+def shortfall(result: Trials) -> str:
+    """Say how near the runs come, whether or not they are feasible."""
+    miss = np.median([max((v.amount for v in run.violations), default=0) for run in result.runs])
+    excess = np.median([run.cost for run in result.runs]) - result.optimum
+    return f"the median run is {fixed(excess)} $/h above it and {miss:.1g} MW from feasible"
+
+
 def comparison(
     variants: Mapping[str, Mapping[str, Any]], names: list[str], runs: int, title: str = ""
 ) -> Table:

@@ -41,8 +41,8 @@ def begin() -> None:
 
 def say(*sentences: str) -> None:
     """Show a paragraph of Markdown. It is for our own text; users' text belongs in a Table."""
-    text = " ".join(filter(None, sentences)).replace("$/", r"\$/")
-    display({"text/markdown": text, "text/plain": text}, raw=True)
+    text = " ".join(filter(None, sentences))
+    display({"text/markdown": text.replace("$/", r"\$/"), "text/plain": text}, raw=True)
 
 
 def figure(drawing: Figure, caption: str, alt: str) -> None:

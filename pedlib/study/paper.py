@@ -12,7 +12,7 @@ from pedlib.dispatch import TOLERANCE
 from pedlib.readers.dispatches import PrintedDispatch, read_dispatches
 from pedlib.readers.folders import DATA
 from pedlib.study import page
-from pedlib.tables import Table, fixed
+from pedlib.tables import Table, at_least, fixed
 
 SYSTEMS = {"II": "fan5", "III": "lee15", "IV": "lee15"}
 SETTINGS = (5, 50, 5000)  # population, outer and inner iterations
@@ -57,7 +57,7 @@ def outcome(run: Run, best: Optimum) -> str:
     """Say in one sentence how a run stands to the exact solver's answer."""
     reference = f"the proven optimum of {fixed(best.cost, 4)} $/h"
     if not best.optimal:
-        reference = f"a lower bound of {fixed(best.lower_bound, 4)} $/h (the optimum is not proved)"
+        reference = f"a lower bound of {at_least(best.lower_bound)} $/h (the optimum is not proved)"
     if not run.feasible:
         return f"With seed {run.seed}, AIA-MU finds **no feasible dispatch**, against {reference}."
     gap = run.cost - (best.cost if best.optimal else best.lower_bound)
@@ -65,6 +65,26 @@ def outcome(run: Run, best: Optimum) -> str:
         f"With seed {run.seed}, AIA-MU ends feasible at **{fixed(run.cost, 4)} $/h**: "
         f"a gap of {fixed(gap, 4)} $/h to {reference}."
     )
+
+
+def lead(number: str) -> tuple[bool, str]:
+    """Say whether the paper's column beats every feasible rival in a table, and by how much."""
+    audited = audit_table(load_system(SYSTEMS[number]), table_path(number)).dispatches
+    own = next(d for d in audited if d.label == AUTHOR)
+    rivals = [d for d in audited if d.feasible and d is not own]
+    if not (own.feasible and rivals):
+        return own.feasible, "is the only feasible one" if own.feasible else "is not feasible"
+    rival = min(rivals, key=lambda d: d.cost)
+    saving = rival.cost - own.cost
+    if abs(saving) <= rival.rounding + own.rounding:
+        return False, f"ties with {rival.label}"
+    side = "less" if saving > 0 else "more"
+    return saving > 0, f"costs {fixed(abs(saving))} $/h {side} than {rival.label}"
+
+
+def comparable(number: str, run: Run, settings: tuple[int, int, int]) -> bool:
+    """Say whether a run has the system and the settings of one of the paper's tables."""
+    return run.system == load_system(SYSTEMS[number]) and settings == SETTINGS
 
 
 def convergence(run: Run) -> str:
@@ -93,7 +113,7 @@ def beside(number: str, run: Run, best: Optimum) -> Table:
 
 def show_beside(number: str, run: Run, best: Optimum, settings: tuple[int, int, int]) -> None:
     """Show a table beside our run, with its audit, but only at the paper's own settings."""
-    if run.system != load_system(SYSTEMS[number]) or settings != SETTINGS:
+    if not comparable(number, run, settings):
         page.say(f"These are not the paper's settings, so Table {number} is not comparable.")
         return
     display(beside(number, run, best))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedlib import AuditedDispatch, System, audit_table, evaluate, load_system, solve_exact
+from pedlib import AuditedDispatch, System, evaluate, load_system, solve_exact
 from pedlib.audit import judge
 from pedlib.mu import Schedule
 from pedlib.readers.dispatches import PrintedDispatch
@@ -31,7 +31,7 @@ class Verdict(NamedTuple):
 
 def _faults(audited: AuditedDispatch) -> list[str]:
     return [
-        f"unit {f.unit} {fixed(f.amount)} MW {'into a zone' if f.kind == 'zone' else 'off limits'}"
+        f"unit {f.unit} is {fixed(f.amount)} MW {'in a zone' if f.kind == 'zone' else 'off limits'}"
         if f.unit
         else f"{FAULTS.get(f.kind, f.kind)} {fixed(f.amount)} {'$/h' if f.kind == 'cost' else 'MW'}"
         for f in audited.findings
@@ -58,15 +58,8 @@ def _subspaces() -> Iterator[Verdict]:
 
 
 def _better(number: str) -> Verdict:
-    audited = audit_table(load_system(paper.SYSTEMS[number]), paper.table_path(number)).dispatches
-    own = next(d for d in audited if d.label == paper.AUTHOR)
-    rival = min(
-        (d for d in audited if d.feasible and d is not own), key=lambda d: d.cost, default=own
-    )
-    lead, doubt = rival.cost - own.cost, rival.rounding + own.rounding
-    ours = f"{fixed(abs(lead))} $/h {'under' if lead > 0 else 'over'} {rival.label}"
-    ours = f"ties with {rival.label}" if abs(lead) <= doubt else ours
-    verdict = REPRODUCED if own.feasible and lead > doubt else REFUTED
+    better, ours = paper.lead(number)
+    verdict = REPRODUCED if better else REFUTED
     return Verdict(f"Better than previous methods, Table {number}", verdict, "lowest cost", ours)
 
 
@@ -103,23 +96,24 @@ def _method(runs: int) -> Iterator[Verdict]:
         return [experiments.trials(name, runs, **settings).successes for name in paper.SUBSPACES]
 
     def told(counts: list[int]) -> str:
-        return f"{counts[0]} and {counts[1]} of {runs}"
+        return f"{sum(counts)} of {runs * len(counts)}"
 
     def enough(counts: list[int]) -> bool:
         return min(counts) >= RELIABLE * runs
 
+    near = experiments.trials("lee15", runs, **experiments.PLAIN)
     ours, plain = successes(), successes(**experiments.PLAIN)
     yield Verdict(
         "A small population is enough",
         REPRODUCED if enough(ours) else REFUTED,
         "5 antibodies",
-        f"with our additions, {told(ours)} runs reach the optima of Examples 1 and 2",
+        f"with our additions, {told(ours)} runs on the two examples reach the optimum",
     )
     yield Verdict(
         "The operators as described find the optimum",
         REPRODUCED if enough(plain) else UNDECIDED if enough(ours) else REFUTED,
         "one run each, no formulas",
-        f"without our additions, {told(plain)} runs do",
+        f"without our additions, {told(plain)} runs do; on Example 2 {experiments.shortfall(near)}",
     )
     updated, held = (successes(schedule=Schedule(updates=on)) for on in (True, False))
     yield Verdict(

@@ -56,6 +56,8 @@ FORMS = {
     "title and notes": f"Table 2: The 4 units,,\n\n{PLAIN}CPU time (s),-,0.4\n* in a zone\n",
     "names": relabelled("", "ash", "P_Birch (MW)", "CEDAR", "Dog wood", "TC"),
     "look-alikes": relabelled("Item", "Р₁", "P ２", "PG3/MW", "Unit\xa04", "Fuel cost"),
+    "scanned": PLAIN.replace("P1", "Pl") + "CPU time,1 2,-\n",
+    "spaces, long corner": joined(GRID, " ").replace("Item", "Unit power output"),
     "out of order": joined([GRID[k] for k in (0, 5, 3, 1, 4, 2)]),
     "bare numbers": joined(NUMBERED),
     "bare numbers, transposed": joined(zip(*NUMBERED, strict=True)),
@@ -147,3 +149,25 @@ def test_damage_gives_dispatches_or_a_message_and_never_a_traceback(read, form, 
     data = form if isinstance(form, bytes) else form.encode()
     with suppress(InputError):
         assert all(len(d.outputs) == 4 for d in read(data[:at] + junk.encode() + data[at + cut :]))
+
+
+def test_labels_with_spaces_are_recovered_or_numbered(read, caplog):
+    def labels(header):
+        return [d.label for d in read(f"{header}\nP1 1.5 2.5\nP2 3.5 4.5\n", ["1", "2"])]
+
+    assert labels("Items EP method [6] Ours") == ["EP method [6]", "Ours"]
+    assert labels("Items Old method New method") == ["Dispatch 1", "Dispatch 2"]
+    assert "numbered" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Unit,Output (MW),Cost ($/h)\nG1,1.5,20\nG2,2.5,30\nG3,3.5,40\nTotal,,90\n",
+        "Unit,Output,Unit,Output\nP1,1.5,P3,3.5\nP2,2.5,Total cost,90\n",
+        "Unit Output Unit Output\n1 1.5 3 3.5\n2 2.5 Cost 90\n",
+    ],
+)
+def test_a_single_dispatch_finds_its_cost(read, text):
+    (found,) = read(text, ["1", "2", "3"])
+    assert (found.outputs, found.figures) == ([1.5, 2.5, 3.5], {"cost": 90})

@@ -71,3 +71,11 @@ def test_faulty_settings_are_named(write, tmp_path, settings, words):
 def test_a_base_without_a_loss_file_is_refused():
     with pytest.raises(InputError, match="add --loss"):
         load_system("gaing6", loss_base=100)
+
+
+def test_an_edited_copy_is_not_mistaken_for_the_bundled_system(tmp_path, monkeypatch):
+    save_system(TRIO, tmp_path / "lee15")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match=r"Write ./lee15"):
+        load_system("lee15")
+    assert load_system("./lee15") == TRIO

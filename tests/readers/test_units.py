@@ -105,8 +105,8 @@ def test_e_and_f_are_valve_points_and_greek_beside_them_is_not_a_cost(units, cap
 
 
 def test_ramps_without_a_previous_output_are_noted(units, caplog):
-    assert units("pmin,pmax,linear,ramp_up,Qmin,bus\n0,9,1,2,3,4\n") == (Unit(0, 9, linear=1),)
-    assert "'ramp_up', 'Qmin', 'bus'. Ramp limits need" in caplog.text
+    assert units("pmin,pmax,linear,ramp_up,Qmax,bus\n0,9,1,2,3,4\n") == (Unit(0, 9, linear=1),)
+    assert "'ramp_up', 'Qmax', 'bus'. Ramp limits need" in caplog.text
 
 
 def test_bare_letters_show_both_readings(units):
@@ -200,3 +200,17 @@ def test_damage_gives_units_or_a_message_and_never_a_traceback(units, form, at, 
     data = form if isinstance(form, bytes) else form.encode()
     with suppress(InputError):
         assert units(data[:at] + junk.encode() + data[at + cut :])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "pmin pmax linear Prohibited zones (MW)\n0 99 8 [10 20] [30 40]\n",
+        "pmin,pmax,linear,POZ\n0,99,8,10-20\n,,,30-40\n",
+        "pmin,pmax,POZ,,linear\n0,99,10-20,30-40,8\n",
+        "pmin;pmax;linear;zones\n0;99;8;10-20; 30-40\n",
+        "pmin,pmax,linear,z1_lo,z1_hi,Lower zone 2,Upper zone 2\n0,99,8,10,20,30,40\n",
+    ],
+)
+def test_zones_in_several_cells_all_count(units, text):
+    assert units(text) == (Unit(0, 99, linear=8, zones=[(10, 20), (30, 40)]),)

@@ -1,0 +1,188 @@
+"""Where a dispatch table keeps its labels and its figures, however it is turned or folded."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile
+from typing import NamedTuple
+
+from pedlib.errors import InputError, log
+from pedlib.readers import cells
+from pedlib.readers.labels import UNIT_KINDS, Labels
+from pedlib.readers.sheets import ABSENT, SEARCHED, Sheet
+
+_CORNER = re.compile(r"(method|label|algorithm|technique|approach|solver|item|unit|generator)s?")
+_CORNER_WORD = re.compile(f"({_CORNER.pattern}|power|outputs?|generation|no|mw)*")
+
+
+class _Table(NamedTuple):
+    """A sheet with the units in rows: their labels start in column `left` and row `top`."""
+
+    sheet: Sheet
+    left: int
+    top: int
+
+
+class Entry(NamedTuple):
+    """The cell (i, j), under a `method`, in a row whose `text` stands for `item`."""
+
+    method: tuple[str, int]
+    item: tuple[str, int]
+    text: str
+    i: int
+    j: int
+
+
+def _is_unit(labels: Labels, text: str) -> bool:
+    return (labels(text) or ("",))[0] in UNIT_KINDS
+
+
+def shifted(place: str) -> InputError:
+    """Return the error for cells that are out of step with their headings."""
+    return InputError(
+        f"{place}: the figures do not match the headings. Put a number or a label that holds the "
+        "separator in quotation marks, and write a dash where there is no figure."
+    )
+
+
+def _check_widths(sheet: Sheet, header: int) -> None:
+    """Refuse a method's row that is out of step with the headings above it."""
+    width = len(sheet.rows[header])
+    for i in range(header + 1, len(sheet.rows)):
+        row = sheet.rows[i]
+        if not any(map(cells.is_number, row)):
+            width = len(row) if len(row) > 1 else width
+        elif any(map(cells.is_number, row[width:])) or (sheet.spaced and 2 < len(row) < width):
+            raise shifted(sheet.at(i))
+
+
+def find_table(sheet: Sheet, labels: Labels) -> _Table | None:
+    """Return the sheet's table of dispatches, if it has one."""
+    reach = range(min(len(sheet.rows), SEARCHED))
+    down = [labels.score([sheet.cell(i, j) for i in reach]) for j in range(SEARCHED)]
+    across = [labels.score(sheet.rows[i][:SEARCHED]) for i in reach]
+    if max(down) == max(across) > 3:
+        raise InputError(f"{sheet.place}: rows or columns may be the units. Label them P1, P2, …")
+    scores = max(down, across, key=max)
+    if max(scores) == 0:
+        return None
+    left = next(k for k, score in enumerate(scores) if score > max(scores) / 2)
+    if scores is across:
+        if sheet.separator:
+            _check_widths(sheet, left)
+        sheet = sheet.flip()
+    units = (i for i in range(len(sheet.rows)) if _is_unit(labels, sheet.cell(i, left)))
+    if (top := next(units, None)) is None:
+        return None
+    # Text taken from a scan often has Pl for P1. Anywhere but just before P2, that is the loss.
+    if top and labels(sheet.cell(top, left)) == ("number", 2):
+        above = sheet.cell(top - 1, left)
+        if cells.label(above)[0] in ("pl", "pi"):
+            top -= 1
+            sheet.rows[top][left] = re.sub("[lI]", "1", above, count=1)
+    return _Table(sheet, left, top)
+
+
+def _is_aside(row: Sequence[str]) -> bool:
+    """Say whether a row holds only units or citations, as a header's second line does."""
+    return all(cells.is_measure(t) or re.fullmatch(r"[\[(].*[\])]", t) for t in row if t)
+
+
+def _header_row(table: _Table, labels: Labels) -> int | None:
+    """Find the methods' labels: above the units, or wherever a transposed table names them."""
+    sheet, left, top = table
+    rows = [
+        i
+        for i in range(len(sheet.rows) if sheet.flipped else top)
+        if any(sheet.rows[i][left + 1 :]) and not labels(sheet.cell(i, left))
+    ]
+    rows = [i for i in rows if not _is_aside(sheet.rows[i][left + 1 :])] or rows
+    named = [i for i in rows if _CORNER.fullmatch(cells.label(sheet.cell(i, left))[0])]
+    found = named or [i for i in rows if i < top]
+    return found[0 if sheet.flipped else -1] if found else None
+
+
+def _regroup(sheet: Sheet, header: int, count: int) -> list[str]:
+    """Recover `count` labels from a header that spaces have cut into too few or too many words."""
+    words = sheet.rows[header]
+    if len(words) > count:
+        words = list(dropwhile(lambda word: _CORNER_WORD.fullmatch(cells.label(word)[0]), words))
+    if len(words) > count:  # a citation ends a label
+        *cited, rest = re.split(r"(?<=\])\s*", " ".join(words))
+        words = cited + rest.split()
+    if len(words) == count:
+        return words
+    log.warning(f"{sheet.at(header)}: spaces do not tell the labels apart, so they are numbered.")
+    return [""] * count
+
+
+def _methods(sheet: Sheet, header: int | None, start: int, end: int) -> list[str]:
+    """Return the labels in a block's header, each with any citation that is set below it."""
+    if header is None:
+        return [""] * (end - start - 1)
+    words = sheet.rows[header]
+    folded = start > 0 or words[0] in words[1:]
+    if sheet.spaced and not (sheet.flipped or folded) and len(words) != end:
+        return _regroup(sheet, header, end - 1)
+    names = [sheet.cell(header, j) for j in range(start + 1, end)]
+    if header + 1 < len(sheet.rows) and not sheet.cell(header + 1, start):
+        below = [sheet.cell(header + 1, j) for j in range(start + 1, end)]
+        if _is_aside(below):
+            notes = ["" if re.fullmatch(r"\W*mw\W*", text, re.I) else text for text in below]
+            return [f"{name} {note}".strip() for name, note in zip(names, notes, strict=True)]
+    return names
+
+
+def _blocks(table: _Table, header: int | None, labels: Labels) -> list[tuple[int, int]]:
+    """Return each side-by-side block's column of labels, and the column after its last."""
+    sheet, left, top = table
+    rows = [row for row in sheet.rows[top:] if len(row) > left and labels(row[left])]
+    width = max(k for row in rows for k, text in enumerate(row) if text) + 1
+    corner = "" if header is None else cells.label(sheet.cell(header, left))[0]
+    starts = [left]
+    for j in range(left + 2, width):
+        column = (sheet.cell(i, j) for i in range(top, min(top + SEARCHED, len(sheet.rows))))
+        worded = any(_is_unit(labels, text) for text in column if not cells.is_number(text))
+        if worded or (corner and cells.label(sheet.cell(header or 0, j))[0] == corner):
+            starts.append(j)
+    return list(zip(starts, [*starts[1:], width], strict=True))
+
+
+def _keys(methods: Sequence[str]) -> Iterator[tuple[str, int]]:
+    """Tell apart methods that share a label."""
+    seen: Counter[str] = Counter()
+    for text in methods:
+        seen[text] += 1
+        yield str(text), seen[text]
+
+
+def entries(table: _Table, labels: Labels, unused: list[str]) -> Iterator[Entry]:
+    """Yield every cell that has both a method and an item, block by block."""
+    sheet, left, _ = table
+    header = _header_row(table, labels)
+    corner = None if header is None else sheet.cell(header, left)
+    if header is not None and not sheet.flipped:
+        unused += filter(None, sheet.rows[header][:left])
+    first: list[str] = []
+    for start, end in _blocks(table, header, labels):
+        methods = _methods(sheet, header, start, end)
+        methods = methods if any(methods) else (first + methods)[: len(methods)]
+        first = first or methods
+        for i in range(0 if sheet.flipped or header is None else header + 1, len(sheet.rows)):
+            row = [sheet.cell(i, j) for j in range(start + 1, end)]
+            text, words = sheet.cell(i, start), [cell for cell in row if cell]
+            if not text and not _is_unit(labels, sheet.cell(i, left)):
+                text = sheet.cell(i, left)  # one label serves the totals of all blocks
+            if i == header or _is_aside(words):
+                continue
+            if item := labels(text):
+                if sheet.spaced and not sheet.flipped and row[-1] is ABSENT:
+                    raise shifted(sheet.at(i))
+                for j, method in enumerate(_keys(methods), start + 1):
+                    yield Entry(method, item, text, i, j)
+            elif {*words} <= {*methods} or (
+                text == corner and not any(map(cells.is_number, words))
+            ):
+                methods = _methods(sheet, i, start, end)  # again, after a page break
+            elif any(map(cells.is_number, words)):
+                unused.append(text or sheet.at(i))
