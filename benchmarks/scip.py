@@ -78,10 +78,11 @@ def solve(system: System, time_limit: float = 20, feasibility: float | None = No
     with suppress(Exception):  # its LP solver can give up; the bounds so far still hold
         model.optimize()
     found = model.getNSols() > 0
+    best: Any = found and model.getBestSol()
     return Answer(
         "optimal" if model.getStatus() == "gaplimit" else model.getStatus(),
         model.getPrimalbound() if found else math.inf,
         model.getDualbound(),
-        np.array([model.getBestSol()[power] for power in outputs]) if found else None,
+        np.array([best[power] for power in outputs]) if found else None,
         model.getSolvingTime(),
     )

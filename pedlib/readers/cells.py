@@ -49,9 +49,8 @@ def plain(text: str) -> str:
 def label(text: str) -> tuple[str, str]:
     """Split a heading into a bare name and its unit: ``$P_i^{\\min}$ (MW)`` gives pimin and mw."""
     text = plain(text[:200]).casefold().replace("σ", "sum").replace("∑", "sum")
-    text = re.sub(
-        r"\\(math|text)[a-z]*|</?(su[bp]|[ib])>|\\(?=\$)|\([ijkn]\)|\[[0-9, -]+\]", "", text
-    )
+    text = re.sub(r"\\(math|text)[a-z]*|</?(su[bp]|[ib])>|\\(?=\$)", "", text)  # markup
+    text = re.sub(r"\([ijkn]\)|\[[0-9, -]+\]", "", text)  # an index, or a citation
     text = re.sub(r"[(\[] ?(min|max|up|down|0)\.? ?[)\]]", r"\1", text)
     text = re.sub(r"\$([^$/]*)\$", r"\1", text)
     unit = re.search(

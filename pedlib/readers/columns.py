@@ -87,12 +87,12 @@ def power_scale(heading: str) -> Decimal:
     for pattern, fault in (
         (r"\bp\.?u\b|per.?unit|%", "is relative to a base. Give it in MW"),
         (
-            r"10\^?\{?[-+]?\d|\de[-+]?\d|\bk ?[$€£]|[$€£] ?k\b|cent|¢",
+            r"10\^?\{?[-+]?\d|\de[-+]?\d|\bk ?[$€£]|[$€£] ?k\b|\bcents?\b|¢",
             "has a factor. Multiply it in",
         ),
-        (r"btu|\bgj|cal\b", "is heat, not money. Multiply it by the fuel's price"),
+        (r"btu|\bgj|\b[kmg]?cal\b", "is heat, not money. Multiply it by the fuel's price"),
         (r"/ ?(min|s\b|sec)", "is not per dispatch period. Give the MW allowed in one period"),
-        (r"deg|°", "is in degrees. Give it in radians"),
+        (r"\bdeg|°", "is in degrees. Give it in radians"),
     ):
         if re.search(pattern, measure):
             raise InputError(f"{heading!r} {fault}, and change the heading.")

@@ -53,7 +53,9 @@ def _by_method(
     return methods
 
 
-def _dispatch(sheet: Sheet, label: str, filled: dict[int | str, Entry]) -> PrintedDispatch:
+def _dispatch(
+    sheet: Sheet, label: str, filled: dict[int | str, Entry], names: Sequence[str]
+) -> PrintedDispatch:
     dispatch, outputs = PrintedDispatch(label), {}
     for key, (_, _, text, i, j) in filled.items():
         if key == "source":
@@ -61,7 +63,8 @@ def _dispatch(sheet: Sheet, label: str, filled: dict[int | str, Entry]) -> Print
             continue
         with located(f"{sheet.at(i, j)} ({text}, {label})"):
             own = key in ITEMS or not re.search(r"[ (][kg]w|\bp\.?u\b", label, re.I)
-            scale = power_scale(text if own else label)
+            named = isinstance(key, int) and text == names[key]  # a name is no heading
+            scale = power_scale(label if not own else "" if named else text)
             value = cells.number(sheet.cell(i, j), sheet.mark)
         value = value if key == "cost" else value.scaleb(scale.adjusted())
         if isinstance(key, str):
@@ -90,7 +93,7 @@ def read_dispatches(
             # Each unit's own cost, say, in a column beside its output. Only the total is a claim.
             if len(printed) == 1 and "total" in filled:
                 total = filled["total"]._replace(text=label)
-                printed[0].figures |= _dispatch(sheet, label, {kind: total}).figures
+                printed[0].figures |= _dispatch(sheet, label, {kind: total}, names).figures
             else:
                 unused.append(label)
         elif all(e.item[0] in ITEMS for e in figures) or _NO_METHOD.fullmatch(
@@ -105,7 +108,7 @@ def read_dispatches(
                 f"Write 0 for a unit that is off.{strange}"
             )
         else:
-            printed.append(_dispatch(sheet, label or f"Dispatch {len(printed) + 1}", filled))
+            printed.append(_dispatch(sheet, label or f"Dispatch {len(printed) + 1}", filled, names))
     if not printed:
         raise InputError(f"{path}: found no {_WANTED}.")
     if unused:

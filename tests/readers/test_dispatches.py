@@ -171,3 +171,11 @@ def test_labels_with_spaces_are_recovered_or_numbered(read, caplog):
 def test_a_single_dispatch_finds_its_cost(read, text):
     (found,) = read(text, ["1", "2", "3"])
     assert (found.outputs, found.figures) == ([1.5, 2.5, 3.5], {"cost": 90})
+
+
+def test_brackets_in_a_name_are_no_unit_of_measure(read):
+    names = ["Hydro (50 kW)", "Coal (20%)"]
+    assert read("Item,M\nHydro (50 kW),0.05\nCoal (20%),7\n", names)[0].outputs == [
+        Decimal("0.05"),
+        7,
+    ]
