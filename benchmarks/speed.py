@@ -113,24 +113,24 @@ def _write_units(path: Path, count: int) -> Path:
     return path
 
 
-def _reading(path: Path) -> tuple[float, float]:
-    read = partial(pedlib.load_system, path, demand=0)
-    taken = seconds(read, 3)
+def _traced_megabytes(job: Callable[[], object]) -> float:
     tracemalloc.start()
-    read()
+    job()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return taken, peak / 1e6
+    return peak / 1e6
 
 
 def _reader_ratios() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         for suffix in (".csv", ".xlsx"):
-            path = Path(folder, f"units{suffix}")
-            many, few = (_reading(_write_units(path, count)) for count in (30_000, 3000))
+            paths = [_write_units(Path(folder, f"{n}{suffix}"), n) for n in (30_000, 3000)]
+            reads = [partial(pedlib.load_system, path, demand=0) for path in paths]
+            many, few = np.median([list(map(seconds, reads)) for _ in range(5)], axis=0)
             what = f"to read {suffix}, 30,000 rows / 3,000"
-            yield _ratio(f"Time {what}", many[0], few[0], most=13)
-            yield _ratio(f"Memory {what}", many[1], few[1], "MB", most=13)
+            yield _ratio(f"Time {what}", many, few, most=13)
+            many, few = map(_traced_megabytes, reads)
+            yield _ratio(f"Memory {what}", many, few, "MB", most=13)
 
 
 def _peak_megabytes() -> float:

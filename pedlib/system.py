@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ RAMP_TERMS = ("p_prev", "ramp_up", "ramp_down")
 
 def _frozen(values: ArrayLike, dtype: type = float) -> NDArray[Any]:
     array: NDArray[Any] = np.array(values, dtype=dtype)
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -152,10 +153,9 @@ class Loss:
         return hash((self.b.shape, self.b00))
 
 
-def _column(name: str, absent: float = math.nan) -> cached_property[Floats]:
+def _column(name: str) -> cached_property[Floats]:
     def gather(system: "System") -> Floats:
-        values = (getattr(unit, name) for unit in system.units)
-        return _frozen([absent if value is None else value for value in values])
+        return _frozen(list(map(attrgetter(name), system.units)))
 
     gather.__doc__ = f"Each unit's `{name}`."
     return cached_property(gather)
@@ -185,7 +185,6 @@ class System(Tabular):
     cubic = _column("cubic")
     valve_amp = _column("valve_amp")
     valve_freq = _column("valve_freq")
-    reserve_max = _column("reserve_max", absent=math.inf)
 
     def __post_init__(self) -> None:
         units = tuple(self.units) if isinstance(self.units, Iterable) else ()
@@ -222,6 +221,11 @@ class System(Tabular):
     def names(self) -> tuple[str, ...]:
         """Each unit's name, or its position from 1 if it has none."""
         return tuple(unit.name or str(k) for k, unit in enumerate(self.units, 1))
+
+    @cached_property
+    def reserve_max(self) -> Floats:
+        """Each unit's `reserve_max`; infinite where it has no cap."""
+        return _frozen([math.inf if u.reserve_max is None else u.reserve_max for u in self.units])
 
     @cached_property
     def has_zones(self) -> NDArray[np.bool_]:
