@@ -22,6 +22,8 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     toc_object_entries: false
+    html_context:
+      default_mode: auto  # left unset, the theme logs an error on every page
     html_theme_options:
       navbar_persistent: []
       use_download_button: true
