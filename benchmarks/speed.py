@@ -78,9 +78,9 @@ def _heuristic_ratios(lee15: pedlib.System) -> Iterator[Row]:
     many, few = np.median([(seconds(large), seconds(run)) for _ in range(9)], axis=0)
     yield _ratio("AIA-MU, 1,500 units / 15 units", many, few, most=3)
 
-    trials = [partial(pedlib.run_trials, lee15, range(40), n, progress=False) for n in (1, 2)]
-    one, two = np.median([[seconds(job) for job in trials] for _ in range(5)], axis=0)
-    yield _ratio("40 trials, one worker / two", one, two, least=1.7)
+    trials = [partial(pedlib.run_trials, lee15, range(20), n, progress=False) for n in (1, 2)]
+    one, two = np.median([[seconds(job) for job in trials] for _ in range(15)], axis=0)
+    yield _ratio("20 trials, one worker / two", one, two, least=1.7)
 
 
 def _exact_seconds(system: pedlib.System) -> float:

@@ -43,7 +43,7 @@ def shortfall(result: Trials) -> str:
     """Say how near the runs come, whether or not they are feasible."""
     miss = np.median([max((v.amount for v in run.violations), default=0) for run in result.runs])
     excess = np.median([run.cost for run in result.runs]) - result.optimum
-    return f"the median run is {fixed(excess)} $/h above it and {miss:.1g} MW from feasible"
+    return f"the median run is {fixed(excess)} $/h too dear and {miss:.1g} MW from feasible"
 
 
 def comparison(
