@@ -1,43 +1,48 @@
-"""nbval skips pictures. Make it compare them too, allowing for a few pixels of antialiasing."""
+"""nbval skips pictures. Make it compare what they draw, and run without personal settings."""
 
-import base64
-import io
+import tempfile
+from pathlib import Path
 
-import matplotlib.image
-import numpy as np
+import pytest
 from nbval.plugin import IPyNbCell
 
-MOST_PIXELS = 25  # fewer than one marker or one digit covers
+from book import chapters
+from pedlib.study import drawn
+
+compare_text = IPyNbCell.compare_outputs
 
 
-def same_picture(one, other):
-    a, b = (
-        matplotlib.image.imread(io.BytesIO(base64.b64decode(png)))
-        for png in (one, other)
-    )
-    return (
-        a.shape == b.shape
-        and (np.abs(a - b).max(axis=-1) > 0.2).sum() <= MOST_PIXELS
-    )
-
-
-def pictures(outputs):
+def records(outputs):
     return [
-        o["data"]["image/png"]
-        for o in outputs
-        if "image/png" in o.get("data", {})
+        output["metadata"].get(drawn.KEY)
+        for output in outputs
+        if "image/png" in output.get("data", {})
     ]
 
 
-def compare_outputs(
-    cell, fresh, committed, *args, compare=IPyNbCell.compare_outputs, **kwargs
-):
-    if not compare(cell, fresh, committed, *args, **kwargs):
+def figure_difference(fresh, committed):
+    now, then = records(fresh), records(committed)
+    if len(now) != len(then) or not all(now + then):
+        return "Show each figure with page.figure, and run `make notebooks`."
+    return next(filter(None, map(drawn.difference, now, then)), None)
+
+
+def compare_outputs(cell, fresh, committed, *args, **kwargs):
+    if not compare_text(cell, fresh, committed, *args, **kwargs):
         return False
-    if all(map(same_picture, pictures(fresh), pictures(committed))):
-        return True
-    cell.comparison_traceback.append("A figure differs from the committed one.")
-    return False
+    if difference := figure_difference(fresh, committed):
+        cell.comparison_traceback += [
+            "A figure differs from the committed one.",
+            difference,
+        ]
+    return not difference
 
 
-IPyNbCell.compare_outputs = compare_outputs
+def pytest_configure(config):
+    patch = pytest.MonkeyPatch()
+    folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    config.add_cleanup(folder.cleanup)
+    config.add_cleanup(patch.undo)
+    patch.setattr(IPyNbCell, "compare_outputs", compare_outputs)
+    for name, value in chapters.plain_settings(Path(folder.name)).items():
+        patch.setenv(name, value)

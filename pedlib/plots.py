@@ -8,6 +8,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -49,6 +50,8 @@ LEAST_DISTANCE = 1e-5  # $/h: the same for a distance to the optimum, which is p
 RUN_LABELS = {"paper": "The paper's method", "tuned": "Our extension"}
 MAIN_RUN: dict[str, Any] = {"marker": ".", "color": "black"}
 SECOND_RUN: dict[str, Any] = {"marker": "x", "ms": 4, "ls": "--", "lw": 1, "color": PURPLE}
+# A user's style and fonts apply, but not TeX, which would fail on "$/h" and run users' names.
+_without_tex = matplotlib.rc_context({"text.usetex": False})
 
 
 def canvas(
@@ -121,6 +124,7 @@ def _draw_dispatch(panel: Axes, result: Dispatch, beside: Dispatch | None) -> No
     name_ticks(panel.xaxis, system.names)
 
 
+@_without_tex
 def plot_dispatch(result: Dispatch, beside: Dispatch | None = None) -> Figure:
     """Draw each output against its limits, ramps and zones, and `beside` it the exact solver's."""
     figure, panel = canvas(height=3.8)
@@ -148,6 +152,7 @@ def _draw_curve(panel: Axes, unit: Unit, curve: Segment, colour: str) -> None:
             panel.plot(power, alone.unit_costs(power[:, None]), color=colour, label=label)
 
 
+@_without_tex
 def plot_costs(system: System, units: Sequence[int] | None = None) -> Figure:
     """Draw the costs and zones of `units`, counted from 0; by default the first four."""
     chosen = range(min(len(system.units), 4)) if units is None else units
@@ -166,6 +171,7 @@ def plot_costs(system: System, units: Sequence[int] | None = None) -> Figure:
     return figure
 
 
+@_without_tex
 def plot_convergence(
     run: "Run", optimum: float | None = None, beside: "Run | None" = None
 ) -> Figure:
@@ -199,6 +205,7 @@ def plot_convergence(
     return figure
 
 
+@_without_tex
 def plot_audit(report: "Audit") -> Figure:
     """Draw each dispatch's printed cost beside the cost that its outputs give."""
     rows = report.dispatches
@@ -226,6 +233,7 @@ def check_plot_path(path: Path) -> None:
     check_folder(path)
 
 
+@_without_tex
 def render(figure: Figure, kind: str = "png") -> bytes:
     """Return a figure as the content of a file."""
     content = io.BytesIO()

@@ -29,9 +29,16 @@ def test_names_are_drawn_as_typed(write):
         assert all(f"{html.escape(name)}</text>" in drawing for name in ODD_NAMES)
 
 
+def test_a_users_setting_of_tex_changes_no_plot():
+    plain = plots.render(plots.plot_costs(TRIO))
+    with matplotlib.rc_context({"text.usetex": True}):
+        assert plots.render(plots.plot_costs(TRIO)) == plain
+        assert matplotlib.rcParams["text.usetex"]
+
+
 def test_a_failed_save_leaves_the_earlier_plot_whole(write, monkeypatch):
     path, figure = write(b"earlier", "plot.png"), plots.plot_costs(TRIO)
-    monkeypatch.setattr("pathlib.Path.replace", lambda *_: open(path / "x"))  # noqa: PTH123, SIM115
+    monkeypatch.setattr("pathlib.Path.replace", lambda *_: (path / "x").read_bytes())
     with pytest.raises(pedlib.InputError, match="cannot be written"):
         plots.save_plot(figure, path)
     assert [file.read_bytes() for file in path.parent.iterdir()] == [b"earlier"]

@@ -8,12 +8,14 @@ import inspect
 import logging
 from collections.abc import Callable, Sequence
 
+import matplotlib
 from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from pedlib.errors import InputError
 from pedlib.plots import render
+from pedlib.study import drawn
 from pedlib.tables import NO_MATH, Table
 
 
@@ -34,7 +36,11 @@ def check_parameters(cells: Sequence[str]) -> None:
 
 
 def begin() -> None:
-    """Start a chapter. Papermill only warns of a misspelled parameter, so make that an error."""
+    """Start a chapter, with matplotlib's own settings in place of the reader's.
+
+    Papermill only warns of a misspelled parameter, so make that an error.
+    """
+    matplotlib.rcdefaults()
     logging.getLogger("pedlib.compiling").setLevel(logging.ERROR)  # it would differ between runs
     if shell := get_ipython():
         check_parameters(shell.user_ns.get("In", []))
@@ -61,7 +67,8 @@ def source(*functions: Callable[..., object]) -> None:
 
 def figure(drawing: Figure, caption: str, alt: str) -> None:
     """Show a figure with its caption, and with `alt` for readers who cannot see it."""
+    metadata = {"image/png": {"alt": alt}, drawn.KEY: drawn.record(drawing)}  # for nbval
     picture = {"image/png": base64.b64encode(render(drawing)).decode(), "text/plain": alt}
-    display(picture, raw=True, metadata={"image/png": {"alt": alt}})
+    display(picture, raw=True, metadata=metadata)
     markup = f'<p class="figure-caption {NO_MATH}"><em>{html.escape(caption)}</em></p>'
     display({"text/html": markup, "text/plain": caption}, raw=True)

@@ -1,6 +1,5 @@
 """What nbval does not check, and what a researcher does with a chapter."""
 
-import base64
 import re
 import subprocess
 import sys
@@ -9,9 +8,8 @@ import nbformat
 import pytest
 
 from book import build, chapters
-from notebooks.conftest import same_picture
-from pedlib import evaluate, plots
-from tests.samples import ODD_NAMES, ROOT, TRIO
+from pedlib.study import drawn
+from tests.samples import ODD_NAMES, ROOT
 
 PATHS = sorted(chapters.NOTEBOOKS.glob("*.ipynb"))
 
@@ -30,7 +28,9 @@ def papermill(tmp_path):
         source, target = chapters.NOTEBOOKS / f"{name}.ipynb", tmp_path / "out.ipynb"
         options = [str(word) for item in parameters.items() for word in ("-p", *item)]
         command = [sys.executable, "-m", "papermill", source, target, *options]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            command, cwd=tmp_path, capture_output=True, encoding="utf-8", errors="replace"
+        )
         return done, chapters.read(target)
 
     return papermill
@@ -48,32 +48,41 @@ def test_a_committed_chapter_was_run_whole_with_its_defaults(path):
         "execute_result",
     }
     assert notebook.metadata == chapters.METADATA
-    assert path.stem in (build.BOOK / "_toc.yml").read_text().split()
+    assert path.stem in (build.BOOK / "_toc.yml").read_text(encoding="utf-8").split()
 
 
 @pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
-def test_every_figure_has_alt_text_and_a_caption(path):
+def test_every_figure_has_alt_text_a_caption_and_a_record(path):
     found = outputs(chapters.read(path))
     for k, output in enumerate(found):
         if "image/png" in output.data:
             assert output.metadata["image/png"]["alt"]
+            assert output.metadata[drawn.KEY]["parts"]
             assert "figure-caption" in found[k + 1].data["text/html"]
 
 
-def test_a_figure_with_one_marker_moved_is_noticed():
-    powers = ([100, 70, 10], [100, 70, 10], [100, 70, 12])
-    pictures = [
-        plots.render(plots.plot_dispatch(evaluate(TRIO.replace(demand=sum(p)), p))) for p in powers
-    ]
-    one, same, moved = map(base64.b64encode, pictures)
-    assert same_picture(one, same)
-    assert not same_picture(one, moved)
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.stem)
+def test_a_committed_chapter_says_once_how_to_install_what_it_needs(path):
+    cells = chapters.read(path).cells
+    (note,) = (cell for cell in cells if cell.source == chapters.INSTALL)
+    assert "remove-cell" in note.metadata.tags
+    assert not any(re.search(r"pip install \W?pedlib", cell.source) for cell in cells)
+
+
+def test_a_run_adds_the_note_on_installing_and_replaces_a_stale_one(tmp_path):
+    title = nbformat.v4.new_markdown_cell("# Title")
+    stale = nbformat.v4.new_markdown_cell("Old", metadata={"tags": chapters.INSTALL_TAGS})
+    for cells in ([title], [title, stale]):
+        nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "a.ipynb")
+        chapters._tidy(tmp_path / "a.ipynb")
+        sources = [cell.source for cell in chapters.read(tmp_path / "a.ipynb").cells]
+        assert sources == ["# Title", chapters.INSTALL]
 
 
 def test_the_readme_repeats_the_front_page():
     front = chapters.NOTEBOOKS / "index.ipynb"
     score = re.search(r"\*\*(Of \d+ claims.*?)\*\*", shown(chapters.read(front)))[1]
-    readme = " ".join((ROOT / "README.md").read_text().split())
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
     assert score in readme
     assert re.search(r"in \d+ of \d+ runs", shown(chapters.read(front)))[0] in readme
     tried, reliable = re.search(
