@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from pedlib import verify
 from pedlib.errors import InputError
-from pedlib.output import check_folder, write_whole
-from pedlib.readers.folders import PathLike, as_path, bundled
+from pedlib.output import PathLike, as_path, check_folder, write_whole
+from pedlib.readers.folders import bundled
 from pedlib.system import System
 
 if TYPE_CHECKING:

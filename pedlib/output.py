@@ -1,9 +1,19 @@
-"""Write a file so that a failure leaves the earlier one whole."""
+"""The paths that a user names, and writing a file so that a failure leaves the old one whole."""
 
 import os
 from pathlib import Path
+from typing import Any
 
 from pedlib.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def as_path(name: str, value: Any) -> Path:
+    """Return the argument called `name` as a path."""
+    if not isinstance(value, str | os.PathLike) or value == "":
+        raise InputError(f"{name} must be a file name, not {value!r}.")
+    return Path(os.path.expanduser(value))  # noqa: PTH111  (Path.expanduser can raise)
 
 
 def check_folder(path: Path) -> None:

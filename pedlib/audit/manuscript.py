@@ -13,6 +13,7 @@ from pedlib.audit.review import Review, ReviewedTable
 from pedlib.audit.table import Referee
 from pedlib.dispatch import check_system
 from pedlib.errors import InputError, log, real
+from pedlib.output import PathLike, as_path
 from pedlib.readers import cells
 from pedlib.readers.dispatches import (
     PrintedDispatch,
@@ -21,7 +22,7 @@ from pedlib.readers.dispatches import (
     only_results,
     read_table,
 )
-from pedlib.readers.folders import PathLike, as_path, bundled
+from pedlib.readers.folders import bundled, bundled_systems
 from pedlib.readers.labels import PERIODS, stated_demands
 from pedlib.readers.sources import read_sheets
 from pedlib.readers.sources.sheets import Sheet
@@ -47,7 +48,7 @@ _NO_COSTS = re.compile(r"\b(time|emissions?|iterations?|benchmark|errors?|loss(e
 
 
 def _name(system: System) -> str:
-    for name, other in bundled().items():
+    for name, other in bundled(like=system).items():
         if other.replace(demand=system.demand, reserve=system.reserve) == system:
             return name
     return GIVEN
@@ -249,7 +250,8 @@ class _Reviewer:
 
 def _recognized(name: str) -> str:
     note = f"The system was recognized as {name}, from its units, their limits and the total."
-    others = [n for n in bundled() if n != name and recognize.family(n) == recognize.family(name)]
+    family = recognize.family(name)
+    others = [n for n in bundled_systems() if n != name and recognize.family(n) == family]
     return f"{note} Other copies of its data exist: {', '.join(others)}." if others else note
 
 

@@ -176,7 +176,7 @@ def family(name: str) -> str:
 def candidates(count: int, demand: float | None, reserve: float | None) -> dict[str, System]:
     """Return the bundled systems of `count` units, with any other demand or reserve."""
     changes = {k: v for k, v in {"demand": demand, "reserve": reserve}.items() if v is not None}
-    return {n: s.replace(**changes) for n, s in bundled().items() if len(s.units) == count}
+    return {name: system.replace(**changes) for name, system in bundled(count=count).items()}
 
 
 def recognize(systems: dict[str, System], table: Sequence[PrintedDispatch], caption: str) -> str:

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
 
-import numpy as np
-
 from pedlib.audit.findings import CONSTRAINTS, AuditedDispatch, below_bound, judge, trusted_loss
 from pedlib.audit.note import Audit
 from pedlib.audit.worth import appraise
@@ -18,15 +16,15 @@ from pedlib.tables import brief
 from pedlib.unit import Unit
 
 NEARLY = 0.01  # a variant is worth naming if it leaves less than this share of the worst breach
+RESERVE_SECONDS = 5.0  # for an optimum that only prices a lack of reserve
 
 
 def other_copies(system: System) -> dict[str, System]:
     """Return the other bundled systems whose units have the same limits, at this one's demand."""
     copies = {
         name: other.replace(demand=system.demand, reserve=system.reserve)
-        for name, other in bundled().items()
-        if np.array_equal([other.pmin, other.pmax], [system.pmin, system.pmax])
-        and (other.loss is not None or system.loss is None)
+        for name, other in bundled(like=system).items()
+        if other.loss is not None or system.loss is None
     }
     return {name: copy for name, copy in copies.items() if copy != system}
 
@@ -47,12 +45,21 @@ class Referee:
     def __init__(self, tolerance: float | None, time_limit: float | None) -> None:
         self.tolerance = None if tolerance is None else real("tolerance", tolerance, least=0)
         self.reference = cache(partial(reference, time_limit=seconds("time_limit", time_limit)))
+        self._quick_reference = cache(partial(reference, time_limit=RESERVE_SECONDS))
 
     def examine(
         self, system: System, printed: PrintedDispatch, rivals: Sequence[float]
     ) -> AuditedDispatch:
         """Judge one dispatch, set it beside the optimum, and price the findings."""
-        audited = judge(system, printed, self.tolerance)
+        return self._compare(judge(system, printed, self.tolerance), system, printed, rivals)
+
+    def _compare(
+        self,
+        audited: AuditedDispatch,
+        system: System,
+        printed: PrintedDispatch,
+        rivals: Sequence[float],
+    ) -> AuditedDispatch:
         trusted = trusted_loss(system, printed)
         best, _ = self.reference(_supplying(system, *trusted) if trusted else system)
         if best is not None:
@@ -61,7 +68,8 @@ class Referee:
         if best is not None and best.optimal and not trusted:
             gap = None if audited.cost is None else audited.cost - best.cost
             audited = replace(audited, gap=gap, optimum=best.cost)
-        return replace(audited, findings=appraise(audited, system, best, rivals))
+        appraised = appraise(audited, system, best, rivals, self._quick_reference)
+        return replace(audited, findings=appraised)
 
     def under_variants(
         self, audited: AuditedDispatch, system: System, printed: PrintedDispatch
@@ -71,10 +79,14 @@ class Referee:
         for name, variant in other_copies(system).items():
             if trusted_loss(variant, printed):
                 continue
-            again = self.examine(variant, printed, ())
+            again = judge(variant, printed, self.tolerance)
+            nearer = _worst_breach(again) < NEARLY * _worst_breach(audited)
+            if again.findings and not nearer:
+                continue  # the variant's optimum could only add to them, so it is not solved
+            again = self._compare(again, variant, printed, ())
             if not again.findings:
                 stands.append(name)
-            elif _worst_breach(again) < NEARLY * _worst_breach(audited):
+            elif nearer:
                 nearly[name] = again.findings
         return replace(audited, stands_under=stands, nearly_stands_under=nearly)
 

@@ -1,6 +1,6 @@
 """What each finding is worth in $/h, and whether it is only in the last digits."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,12 +8,12 @@ import numpy as np
 from pedlib.audit.findings import CONSTRAINTS, IN_DOLLARS, AuditedDispatch
 from pedlib.audit.rounding import LEAST_COST_SLACK
 from pedlib.dispatch import Finding
-from pedlib.exact import Optimum, reference
+from pedlib.exact import Optimum
 from pedlib.system import System
 
 # Authors often stop a solver, or cut digits, at about a hundredth of a MW, which costs about 10¢.
 FEW_MW, FEW_DOLLARS = 0.01, 0.1
-RESERVE_SECONDS = 5.0
+Solver = Callable[[System], tuple[Optimum | None, str]]  # as `exact.reference`
 
 
 def _price(system: System, best: Optimum | None) -> float:
@@ -36,7 +36,7 @@ def _unit_worth(system: System, audited: AuditedDispatch, name: str, price: floa
 
 
 def _correction(
-    finding: Finding, audited: AuditedDispatch, system: System, best: Optimum | None
+    finding: Finding, audited: AuditedDispatch, system: System, best: Optimum | None, solve: Solver
 ) -> float:
     """Return about what mending the fault would add to the printed cost; it may be negative."""
     price = _price(system, best)
@@ -51,7 +51,7 @@ def _correction(
     if finding.unit is not None:
         return _unit_worth(system, audited, finding.unit, price)
     if finding.kind == "reserve":
-        eased, _ = reference(system.replace(reserve=audited.reserve), RESERVE_SECONDS)
+        eased, _ = solve(system.replace(reserve=audited.reserve))
         if best and eased and best.optimal and eased.optimal:
             return max(best.cost - eased.cost, 0.0)
         return finding.amount * abs(price)
@@ -63,15 +63,21 @@ def _is_small(finding: Finding) -> bool:
 
 
 def appraise(
-    audited: AuditedDispatch, system: System, best: Optimum | None, rivals: Sequence[float] = ()
+    audited: AuditedDispatch,
+    system: System,
+    best: Optimum | None,
+    rivals: Sequence[float],
+    solve: Solver,
 ) -> list[Finding]:
     """Return the findings with their `worth`. `rivals` are the other costs in the table.
+
+    A lack of reserve is priced by the optimum that `solve` finds with that much less.
 
     A small finding is `minor` unless mending it would carry the printed cost past a rival's. A cost
     under the optimum is minor only if small breaches of the constraints account for it.
     """
     claim = audited.claimed.get("cost", audited.cost or 0.0)
-    changes = {finding: _correction(finding, audited, system, best) for finding in audited.findings}
+    changes = {f: _correction(f, audited, system, best, solve) for f in audited.findings}
     bought = sum(change for f, change in changes.items() if f.kind in CONSTRAINTS and _is_small(f))
     appraised = []
     for finding in audited.findings:

@@ -6,6 +6,7 @@ its columns, and `units` reads its rows. `losses`, `matpower` and `dispatches` e
 kind of table, and `folders` puts a system together.
 """
 
-from pedlib.readers.folders import bundled_systems, load_system, save_system
+from pedlib.readers.folders import bundled_systems, load_system
+from pedlib.readers.saving import save_system
 
 __all__ = ["bundled_systems", "load_system", "save_system"]

@@ -1,4 +1,4 @@
-"""Make a table of units, a demand and losses of the variables of a script, a .mat file or JSON."""
+"""Make a table of units of the variables of a script, a .mat file or JSON."""
 
 import re
 from collections.abc import Iterator
@@ -11,12 +11,10 @@ from pedlib.readers.columns import LEFT_OUT, Naming, option, quoted
 from pedlib.readers.headings import LABELS, LETTER, is_harmless, might_matter
 from pedlib.readers.sources.figures import is_number
 from pedlib.readers.sources.sheets import Sheet
+from pedlib.readers.variables import DEMAND, RESERVE, bare, is_loss, leaf, settled, vector
 from pedlib.tables import first_few
 from pedlib.unit import COST_TERMS
 
-_DEMAND = re.compile(r"(total|power|system|p)*(demand|load)(mw)?|pdt?")
-_RESERVE = re.compile(r"(spinning|required)*reserve(requirement|mw)?")
-_LOSS_MATRIX = re.compile(r"b(1|ij|mn|b)?|.*loss.*|b(matrix|coef.*)")
 _SQUARE = re.compile(r"\^ ?2|²|quadratic")
 _LIMITS = re.compile(r".*(limits?|bounds)")
 _WORD = re.compile(r"[^\s,;%#\[\]=:()|]+(?: ?\([^()]*\))?")  # Pmin, or a ($/h)
@@ -31,37 +29,6 @@ class Named(NamedTuple):
     target: str | None
     cells: list[str]
     source: Sheet
-
-
-def leaf(sheet: Sheet) -> str:
-    """Return a variable's name without what holds it: Pmin for model.plants.Pmin."""
-    return sheet.name.rpartition(".")[2]
-
-
-def bare(sheet: Sheet) -> str:
-    """Return that name in lower case, and without punctuation."""
-    return re.sub(r"[\W_]", "", leaf(sheet).lower())
-
-
-def vector(sheet: Sheet) -> list[str] | None:
-    """Return the cells of a single row or column."""
-    if len(sheet.rows) == 1:
-        return sheet.rows[0]
-    return [row[0] for row in sheet.rows] if {len(row) for row in sheet.rows} == {1} else None
-
-
-def settled(sheet: Sheet, among: list[Sheet]) -> Sheet:
-    """Return a variable that we use, unless the script may give it another value."""
-    if sheet.doubt:
-        raise InputError(
-            f"{sheet.place}, {sheet.doubt.splitlines()[0]!r}: this may set or change {sheet.name}, "
-            "and is never run. Write the final values as one plain array."
-        )
-    for other in (other for other in among if other.name == sheet.name):
-        if other.rows and other.rows != sheet.rows:
-            lines = f"lines {sheet.numbers[0]} and {other.numbers[0]}"
-            raise InputError(f"{sheet.place}, {lines}: {sheet.name} is set twice. Keep one.")
-    return sheet
 
 
 def _commented(sheet: Sheet, naming: Naming) -> list[str] | None:
@@ -79,7 +46,7 @@ def _named(sheet: Sheet, naming: Naming, saadat: bool) -> list[Named]:
     """Return a variable's columns, if something says what they are."""
     cells, width = vector(sheet), len(sheet.rows[0])
     mine = naming.table in ("", sheet.name, leaf(sheet))
-    by_position = mine and width == len(naming.positions) and (naming.table or not _is_loss(sheet))
+    by_position = mine and width == len(naming.positions) and (naming.table or not is_loss(sheet))
     if not all(map(is_number, sheet.rows[0])) or len({len(row) for row in sheet.rows}) > 1:
         headings = None
     elif by_position and (naming.table or cells is None):
@@ -114,45 +81,8 @@ def _named(sheet: Sheet, naming: Naming, saadat: bool) -> list[Named]:
     return [] if cells is None else [Named(leaf(sheet), naming.of(leaf(sheet)), cells, sheet)]
 
 
-def _is_loss(sheet: Sheet) -> bool:
-    square = len(sheet.rows) > 1 and {len(row) for row in sheet.rows} == {len(sheet.rows)}
-    return square and bool(_LOSS_MATRIX.fullmatch(bare(sheet)))
-
-
-def scalar(sheets: list[Sheet], pattern: re.Pattern[str]) -> float | None:
-    """Return the number that variables of such a name hold, if they surely hold just one."""
-    found = [sheet for sheet in sheets if pattern.fullmatch(bare(sheet)) and sheet.rows]
-    values = {"" if s.doubt else " ".join(map(" ".join, s.rows)) for s in found}
-    return float(values.pop()) if len(values) == 1 and is_number(next(iter(values))) else None
-
-
-def needs(sheets: list[Sheet]) -> dict[str, float]:
-    """Return the demand and the reserve, as far as the variables settle them."""
-    found = {"demand": scalar(sheets, _DEMAND), "reserve": scalar(sheets, _RESERVE)}
-    return {key: value for key, value in found.items() if value is not None}
-
-
-def loss_parts(sheets: list[Sheet], several: bool = False) -> list[Sheet | None]:
-    """Return the variables that hold B, B0 and B00. Without a B there are none."""
-    matrices = [sheet for sheet in sheets if _is_loss(sheet)]
-    matrices += [s for s in sheets if not matrices and not s.rows and leaf(s) == "B"]
-    if len({sheet.name for sheet in matrices}) > 1 and not several:
-        raise InputError(
-            f"{matrices[0].place}: both {matrices[0].name} and {matrices[-1].name} may be the loss "
-            f"matrix. Leave one out: {option({leaf(matrices[-1]): LEFT_OUT}, Naming())}"
-        )
-    if not matrices:
-        return []
-    numbered = bare(matrices[0]) == "b1"  # B1, B2, B3, as in the CEC 2011 suite
-    patterns = ("b2", "b3") if numbered else ("b(0|o|0i|i0|oi)", "b(00|oo)")
-    return [
-        matrices[0],
-        *(next((s for s in sheets if re.fullmatch(p, bare(s))), None) for p in patterns),
-    ]
-
-
 def _no_table(path: object, sheets: list[Sheet]) -> InputError:
-    matrices = [s for s in sheets if s.rows and vector(s) is None and not _is_loss(s)]
+    matrices = [s for s in sheets if s.rows and vector(s) is None and not is_loss(s)]
     if matrices:
         width = len(matrices[0].rows[0])
         words = ["const", "linear", "quad", "pmin", "pmax", *[LEFT_OUT] * min(width, 60)][:width]
@@ -191,7 +121,7 @@ def _matters(sheet: Sheet, given: set[str], count: int, naming: Naming) -> bool:
         costs = [key for key in given if key in COST_TERMS or LETTER.fullmatch(key)]
         return field in "abcαβγ" and field not in given and len(costs) < 3 and "curve" not in given
     computed_result = not sheet.rows and field in ("reserve_max", "status", "curve", "fuel_price")
-    needed = not computed_result and not _RESERVE.fullmatch(bare(sheet))
+    needed = not computed_result and not RESERVE.fullmatch(bare(sheet))
     return needed and field not in ("", *LABELS, *given)
 
 
@@ -207,7 +137,7 @@ def _check_rest(rest: list[Sheet], block: Block, naming: Naming) -> Iterator[str
                 f"row for each of the {count} units. To leave it out, add "
                 f"{option({leaf(sheet): LEFT_OUT}, naming)}"
             )
-        if sheet.rows and not _DEMAND.fullmatch(bare(sheet)):
+        if sheet.rows and not DEMAND.fullmatch(bare(sheet)):
             yield sheet.name
 
 

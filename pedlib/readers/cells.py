@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from pedlib.errors import InputError
 from pedlib.readers.sources.figures import (
@@ -15,6 +16,7 @@ from pedlib.readers.sources.figures import (
 from pedlib.unit import Span
 
 
+@lru_cache(maxsize=10_000)  # the search for a table asks about each cell many times
 def label(text: str) -> tuple[str, str]:
     """Split a heading into a bare name and its unit: ``$P_i^{\\min}$ (MW)`` gives pimin and mw."""
     text = plain(text[:200]).casefold().replace("σ", "sum").replace("∑", "sum")

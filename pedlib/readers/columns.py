@@ -4,7 +4,6 @@ A column is refused if it holds numbers that might change the answer and we cann
 message then gives the ``--columns`` option that settles it.
 """
 
-import difflib
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -113,6 +112,8 @@ def _column(position: int, heading: str, group: str, target: str | None) -> Colu
 
 def _guess(heading: str, taken: set[str]) -> str | None:
     """Return the free field that a heading nearly spells."""
+    import difflib
+
     name = label(heading)[0]
     free = [word for word, key in FIELDS.items() if len(word) > 3 and key not in {*taken, *LABELS}]
     close = difflib.get_close_matches(name, free, n=3, cutoff=0.75) if len(name) > 2 else []

@@ -1,37 +1,30 @@
 """System folders, bundled or the user's, and the one entry point that loads any system."""
 
 import csv
-import difflib
 import filecmp
-import json
 import os
-import re
-import tempfile
-import tomllib
-from collections import Counter
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pedlib.dispatch import check_system
 from pedlib.errors import InputError, located, log
-from pedlib.readers import arrays, matpower
+from pedlib.output import PathLike, as_path
+from pedlib.readers import variables
 from pedlib.readers.blocks import find_block
 from pedlib.readers.columns import LEFT_OUT, Naming, option, parse_naming
 from pedlib.readers.losses import from_variables, read_loss
-from pedlib.readers.sources import files, read_sheets
+from pedlib.readers.sources import read_settings, read_sheets
 from pedlib.readers.sources.sheets import Sheet
-from pedlib.readers.units import GUARDED, Reading, read_units
+from pedlib.readers.units import Reading, read_units
 from pedlib.system import Loss, System
-
-PathLike = str | os.PathLike[str]
+from pedlib.unit import Span
 
 _PACKAGE = Path(__file__).parents[1]
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
 _TEXTS = ("title", "source", "provenance")
-_KEYS = ("demand", "reserve", *_TEXTS)
+SETTINGS = ("demand", "reserve", *_TEXTS)  # the keys of system.toml
 
 
 def bundled_systems() -> list[str]:
@@ -39,11 +32,8 @@ def bundled_systems() -> list[str]:
     return sorted(path.parent.name for path in DATA.glob("systems/*/system.toml"))
 
 
-def as_path(name: str, value: Any) -> Path:
-    """Return the argument called `name` as a path."""
-    if not isinstance(value, str | os.PathLike) or value == "":
-        raise InputError(f"{name} must be a file name, not {value!r}.")
-    return Path(os.path.expanduser(value))  # noqa: PTH111  (Path.expanduser can raise)
+def _is_bundled(folder: Path) -> bool:
+    return folder.parent == DATA / "systems"
 
 
 def _locate(source: PathLike) -> Path:
@@ -58,6 +48,8 @@ def _locate(source: PathLike) -> Path:
             )
         return DATA / "systems" / path
     if not os.path.exists(path):  # noqa: PTH110  (Path.exists can raise)
+        import difflib
+
         close = difflib.get_close_matches(str(source).lower(), known, n=1)
         advice = f"Did you mean {close[0]}?" if close else f"Bundled: {', '.join(known)}."
         raise InputError(f"{source}: no such file, folder or bundled system. {advice}")
@@ -65,14 +57,10 @@ def _locate(source: PathLike) -> Path:
 
 
 def _settings(path: Path) -> dict[str, Any]:
-    text = files.decode(files.read_bytes(path), path)
-    try:
-        settings = {key.lower(): value for key, value in tomllib.loads(text).items()}
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: {error}.") from None
+    settings = {key.lower(): value for key, value in read_settings(path).items()}
     for key, value in settings.items():
-        if key not in _KEYS:
-            raise InputError(f"{path}: {key!r} is not one of the keys {', '.join(_KEYS)}.")
+        if key not in SETTINGS:
+            raise InputError(f"{path}: {key!r} is not one of the keys {', '.join(SETTINGS)}.")
         if key in _TEXTS and not isinstance(value, str):
             raise InputError(f"{path}: {key} must be text in quotation marks.")
     return settings
@@ -87,20 +75,75 @@ class NoDemandError(InputError):
     """The units were read, and nothing gives their demand."""
 
 
+class _Source(NamedTuple):
+    """The file of units, what was read in it, and where the system's own losses are."""
+
+    table: Path
+    sheets: list[Sheet]
+    naming: Naming
+    loss_file: Path | None  # a folder's loss.csv
+    loss_parts: list[Sheet | None]  # a script's B, B0 and B00
+    diagonal: tuple[float, ...]  # of B, from a column of the table
+
+
 def _read_units(
     path: Path, sheets: list[Sheet], naming: Naming, constant: str | None, own_reserve: bool
 ) -> tuple[Reading, list[Sheet | None]]:
     """Return what a file says of the units, and any variables that hold its losses."""
     if not any(sheet.variable for sheet in sheets):
         return read_units(find_block(path, sheets, naming), naming, constant), []
+    from pedlib.readers import arrays, matpower
+
     if matpower.is_case(sheets):
         return matpower.read_case(path, sheets, own_reserve), []
-    parts = arrays.loss_parts([s for s in sheets if naming.of(arrays.leaf(s)) != LEFT_OUT])
+    parts = variables.loss_parts([s for s in sheets if naming.of(variables.leaf(s)) != LEFT_OUT])
     # Leaving B out leaves B0 and B00 out too.
-    unwanted = arrays.loss_parts(sheets, several=True)[1:] if not parts else []
-    block = arrays.assemble(path, sheets, naming, [*parts, *unwanted])
-    found = read_units(block, naming, constant)
-    return found._replace(needs=arrays.needs(sheets)), parts
+    not_units = parts or variables.loss_parts(sheets, several=True)[1:]
+    found = read_units(arrays.assemble(path, sheets, naming, not_units), naming, constant)
+    return found._replace(needs=variables.needs(sheets)), parts
+
+
+def _script_loss(source: _Source, system: System, base: float | None) -> tuple[Loss, str]:
+    """Return the losses that a script's variables give, and a note that says so."""
+    names = [variables.leaf(part) for part in source.loss_parts if part]
+    if base is None:
+        base = variables.scalar(source.sheets, variables.BASE)
+    try:
+        loss = from_variables(source.loss_parts, source.sheets, system, base)
+    except InputError as error:
+        left_out = option(dict.fromkeys(names, LEFT_OUT), source.naming)
+        raise InputError(f"{error}\nTo solve without losses, add {left_out}") from None
+    measure = f"per unit on {base:g} MVA" if base else "in MW"
+    return loss, f"{source.table}: losses are read from {', '.join(names)}, {measure}."
+
+
+def _choose_loss(
+    source: _Source,
+    system: System,
+    given: PathLike | Loss | None,
+    base: float | None,
+    decimal: str | None,
+) -> tuple[Loss | None, list[str]]:
+    """Return the `given` losses, or else the source's own, with notes on the choice."""
+    notes = []
+    if given is not None and (source.loss_parts or any(source.diagonal)):
+        notes.append(f"{source.table}: its own loss coefficients are replaced by the given ones.")
+    if isinstance(given, str | os.PathLike):
+        return read_loss(as_path("loss", given), system, base, decimal), notes
+    ours = _is_bundled(source.table.parent)
+    takes_base = given is None and not ours and (source.loss_file or source.loss_parts)
+    if base is not None and not takes_base:
+        raise InputError("--loss-base (loss_base=) needs a file of coefficients: add --loss.")
+    if given is not None:
+        return given, notes
+    if source.loss_file:
+        return read_loss(source.loss_file, system, base, None if ours else decimal), []
+    if source.loss_parts:
+        loss, note = _script_loss(source, system, base)
+        return loss, [note]
+    if any(source.diagonal):
+        return Loss(np.diag(source.diagonal)), []
+    return None, []
 
 
 def load_system(
@@ -130,16 +173,14 @@ def load_system(
     path, naming = _locate(source), parse_naming(columns)
     if constant not in (None, "a", "c"):
         raise InputError(f"constant must be 'a' or 'c', not {constant!r}.")
-    ours = path.parent == DATA / "systems"
+    ours = _is_bundled(path)
     settings: dict[str, Any] = {"title": path.name}
-    place, table, own_loss = path, path, None
+    place, table, loss_file = path, path, None
     if path.is_dir():
         place = _member(path, "system.toml") or path / "system.toml"
         settings |= _settings(place)
-        table, own_loss = (
-            _member(path, "units.csv") or path / "units.csv",
-            _member(path, "loss.csv"),
-        )
+        table = _member(path, "units.csv") or path / "units.csv"
+        loss_file = _member(path, "loss.csv")
     sheets = read_sheets(table, None if ours else decimal)
     found, parts = _read_units(table, sheets, naming, constant, own_reserve=reserve is None)
     settings = found.needs | settings
@@ -154,86 +195,40 @@ def load_system(
         system = System(found.units, **settings)
     system = system.replace(**given)
 
-    notes, origin = list(found.notes), [] if ours else list(found.origin)
-    origin += [
-        f"{key} from the file" for key in found.needs if key not in given and found.needs[key]
-    ]
-    if loss is not None and (parts or any(found.losses)):
-        notes.append(f"{table}: its own loss coefficients are replaced by the given ones.")
+    origin = [] if ours else list(found.origin)
+    origin += [f"{key} from the file" for key, mw in found.needs.items() if mw and key not in given]
     if isinstance(loss, str | os.PathLike):
         origin.append(f"losses from {loss}")
-        loss = read_loss(as_path("loss", loss), system, loss_base, decimal)
-    elif loss_base is not None and (ours or loss is not None or not (own_loss or parts)):
-        raise InputError("--loss-base (loss_base=) needs a file of coefficients: add --loss.")
-    elif loss is None and own_loss:
-        loss = read_loss(own_loss, system, loss_base, None if ours else decimal)
-    elif loss is None and parts:
-        names = [arrays.leaf(part) for part in parts if part]
-        base = arrays.scalar(sheets, re.compile("basemva")) if loss_base is None else loss_base
-        try:
-            loss = from_variables(parts, sheets, system, base)
-        except InputError as error:
-            left_out = option(dict.fromkeys(names, LEFT_OUT), naming)
-            raise InputError(f"{error}\nTo solve without losses, add {left_out}") from None
-        measure = f"per unit on {base:g} MVA" if base else "in MW"
-        notes.append(f"{table}: losses are read from {', '.join(names)}, {measure}.")
-    elif loss is None and any(found.losses):
-        loss = Loss(np.diag(found.losses))
+    read = _Source(table, sheets, naming, loss_file, parts, found.losses)
+    loss, loss_notes = _choose_loss(read, system, loss, loss_base, decimal)
+    notes = (*found.notes, *loss_notes)
     for note in notes:
         log.warning(note)
-    return system.replace(loss=loss, notes=tuple(notes), origin=tuple(origin))
+    return system.replace(loss=loss, notes=notes, origin=tuple(origin))
+
+
+_load_once = cache(load_system)
 
 
 @cache
-def bundled() -> dict[str, System]:
-    """Return every bundled system by its name."""
-    return {name: load_system(DATA / "systems" / name) for name in bundled_systems()}
+def _limits(folder: Path) -> list[Span]:
+    """Return each unit's limits in a bundled folder, in a small part of the time of loading it."""
+    edges: dict[str, list[float]] = {}
+    with (folder / "units.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):  # a unit with segments has several rows
+            edges.setdefault(row["unit"], []).extend([float(row["pmin"]), float(row["pmax"])])
+    return [(min(outputs), max(outputs)) for outputs in edges.values()]
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        return f"'{value}" if GUARDED.match(value) else value
-    if isinstance(value, tuple):
-        return " ".join(f"[{low!r}, {high!r}]" for low, high in value)
-    return "" if value is None else repr(value)
+def bundled(*, count: int | None = None, like: System | None = None) -> dict[str, System]:
+    """Return the bundled systems by name: all, those of `count` units, or those `like` a system.
 
-
-def _unit_rows(system: System) -> list[list[str]]:
-    names = Counter(unit.name for unit in system.units if unit.segments and unit.name)
-    if twice := [name for name, count in names.items() if count > 1]:
-        raise InputError(f"Two units with segments are named {twice[0]}. A table would join them.")
-    table, numbers = [], Counter[int]()
-    for row in system.rows():
-        unit = system.units[position := row.pop("position")]
-        numbers[position] += 1
-        segment = {"segment": numbers[position] if unit.segments else None}
-        table.append({"unit": unit.name} | (segment if system.has_segments else {}) | row)
-    return [list(table[0]), *([_cell(value) for value in row.values()] for row in table)]
-
-
-def save_system(system: System, folder: PathLike) -> None:
-    """Write `system` as a new system folder, which `load_system` reads back unchanged."""
-    check_system(system)
-    target = as_path("folder", folder)
-    tables: dict[str, Any] = {"units.csv": _unit_rows(system)}
-    if (loss := system.loss) is not None:
-        tables["loss.csv"] = [*loss.b.tolist(), loss.b0.tolist(), [loss.b00]]
-    settings = "".join(
-        f"{key} = {json.dumps(getattr(system, key), ensure_ascii=False)}\n" for key in _KEYS
-    )
-    try:
-        if target.exists() and any(target.iterdir()):
-            raise InputError(f"{target} is not empty. Choose a new folder: nothing is overwritten.")
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-            draft = Path(scratch, "system")
-            draft.mkdir()
-            (draft / "system.toml").write_text(
-                settings.replace("\x7f", r"\u007f"), encoding="utf-8"
-            )
-            for name, rows in tables.items():
-                with (draft / name).open("w", encoding="utf-8", newline="") as file:
-                    csv.writer(file, lineterminator="\n").writerows(rows)
-            draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}).") from None
+    Systems are alike if their units have the same limits. The others are not loaded.
+    """
+    folders = [DATA / "systems" / name for name in bundled_systems()]
+    if count is not None:
+        folders = [folder for folder in folders if len(_limits(folder)) == count]
+    if like is not None:
+        limits = [(unit.pmin, unit.pmax) for unit in like.units]
+        folders = [folder for folder in folders if _limits(folder) == limits]
+    return {folder.name: _load_once(folder) for folder in folders}

@@ -51,7 +51,8 @@ def _check_widths(sheet: Sheet, header: int) -> None:
 def find_table(sheet: Sheet, labels: Labels) -> _Table | None:
     """Return the sheet's table of dispatches, if it has one."""
     reach = range(min(len(sheet.rows), SEARCHED))
-    down = [labels.score([sheet.cell(i, j) for i in reach]) for j in range(SEARCHED)]
+    width = min(max(map(len, sheet.rows)), SEARCHED)
+    down = [labels.score([sheet.cell(i, j) for i in reach]) for j in range(width)]
     across = [labels.score(sheet.rows[i][:SEARCHED]) for i in reach]
     if max(down) == max(across) > 3:
         raise InputError(f"{sheet.place}: rows or columns may be the units. Label them P1, P2, …")

@@ -9,17 +9,16 @@ import numpy as np
 
 from pedlib.errors import InputError, located, real
 from pedlib.readers import cells
-from pedlib.readers.arrays import loss_parts, settled
 from pedlib.readers.sources import read_sheets
 from pedlib.readers.sources.figures import is_number, number, plain
 from pedlib.readers.sources.sheets import Sheet, only_table
+from pedlib.readers.variables import loss_parts, settled
 from pedlib.system import Loss, System
 from pedlib.tables import brief, fixed
 
 # Real networks lose a few percent. Per-unit values read as MW lose about a hundred times that.
 ABSURD_SHARE = 1 / 3
 _FACTOR = re.compile(r"[×x*] ?1(0|e)|(?<![-\d])10 ?\^?\{? ?- ?\d|\de-\d+ ?[×x*]|/ ?10", re.I)
-_MATLAB = r"(?m)[\[\]=]|(?<=[\d\]]);$"  # the punctuation of B = [ ... ];
 Line = tuple[int, str, list[str]]  # a row's index, its label, and its values
 
 
@@ -108,7 +107,7 @@ def from_variables(
 
 def read_loss(path: Path, system: System, base: float | None, decimal: str | None = None) -> Loss:
     """Return the loss coefficients in a file, in MW, for the units of `system`."""
-    sheets = [s for s in read_sheets(path, decimal, _MATLAB) if s.rows or s.variable]
+    sheets = [s for s in read_sheets(path, decimal, matrix=True) if s.rows or s.variable]
     if sheets and sheets[0].variable:
         parts = loss_parts(sheets) or [s for s in sheets if len(s.rows) == len(system.units)]
         if len(parts) == 3 or len(parts) == len(sheets) == 1:

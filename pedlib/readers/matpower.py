@@ -7,10 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 from pedlib.errors import InputError, located
-from pedlib.readers.arrays import leaf, settled
 from pedlib.readers.sources import files
 from pedlib.readers.sources.sheets import Sheet
 from pedlib.readers.units import Reading
+from pedlib.readers.variables import leaf, settled
 from pedlib.unit import COST_TERMS, Segment, Unit
 
 # Columns of the case format, from 0.

@@ -18,8 +18,7 @@ from pedlib.readers.headings import LABELS, Column
 from pedlib.readers.segments import Row, join
 from pedlib.readers.sources.figures import is_blank, is_number, number, readings
 from pedlib.readers.sources.files import check_unit_count
-from pedlib.readers.sources.sheets import ABSENT, Sheet
-from pedlib.readers.sources.workbook import Merged
+from pedlib.readers.sources.sheets import ABSENT, Merged, Sheet
 from pedlib.tables import brief, first_few, fixed
 from pedlib.unit import COST_TERMS, Span, Unit
 

@@ -227,3 +227,16 @@ def test_a_cent_under_the_optimum_is_not_minor_if_no_breach_buys_it(audit):
     report = audit("100.0 70.0 10.0", cost="2180.480")
     assert not any(f.minor for f in report.dispatches[0].findings if f.kind == "below_optimum")
     assert report.table().rows[0][-1] == "misstated"
+
+
+def test_an_audit_solves_no_system_twice(write, monkeypatch):
+    solved = []
+
+    def reference(system, time_limit):
+        solved.append(system)
+        return pedlib.exact.reference(system, time_limit)
+
+    monkeypatch.setattr("pedlib.audit.table.reference", reference)
+    table = write("Item,A,B\nP1,100,100\nP2,70,70\nP3,10,10\n")  # each holds 50 MW of reserve
+    audit_table(TRIO.replace(reserve=60), table)
+    assert [system.reserve for system in solved] == [60, 50]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import pedlib
 from benchmarks.fleets import random_fleet
 from pedlib import InputError, load_system, save_system
+from pedlib.readers.folders import bundled
 from tests.samples import ODD_NAMES, TRIO, TRIO_CSV
 
 NAME = st.sampled_from([*ODD_NAMES, "Total", "#x", "'=x", "1.5", "pmin", "Notes", "-"]) | st.text(
@@ -29,14 +30,20 @@ def test_a_saved_system_reads_back_unchanged(seed, names, title):
 
 def test_a_saved_name_is_no_formula(tmp_path):
     save_system(TRIO.replace(units=[replace(TRIO.units[0], name="=1+1")]), tmp_path / "new")
-    assert "\n'=1+1," in (tmp_path / "new" / "units.csv").read_text()
+    assert "\n'=1+1," in (tmp_path / "new" / "units.csv").read_text(encoding="utf-8")
+
+
+def test_a_system_can_be_saved_into_an_empty_folder(tmp_path):
+    (tmp_path / "empty").mkdir()
+    save_system(TRIO, tmp_path / "empty")
+    assert load_system(tmp_path / "empty") == TRIO
 
 
 def test_saving_overwrites_nothing(write, tmp_path):
     write("mine", "units.csv")
     with pytest.raises(InputError, match="not empty"):
         save_system(TRIO, tmp_path)
-    assert (tmp_path / "units.csv").read_text() == "mine"
+    assert (tmp_path / "units.csv").read_text(encoding="utf-8") == "mine"
 
 
 @pytest.mark.parametrize("name", pedlib.bundled_systems())
@@ -45,6 +52,18 @@ def test_every_bundled_system_loads_quietly_with_its_provenance(name, caplog):
     assert system.source
     assert system.provenance
     assert not caplog.text
+
+
+@pytest.mark.parametrize("name", pedlib.bundled_systems())
+def test_a_bundled_system_is_found_by_its_size_and_by_its_limits(name):
+    system = bundled()[name]
+    assert name in bundled(count=len(system.units))
+    assert name in bundled(like=system)
+
+
+def test_systems_of_one_size_are_not_alike_if_their_limits_differ():
+    assert list(bundled(count=3)) == ["vp3", "wood3"]
+    assert bundled(like=TRIO) == {}
 
 
 def test_arguments_replace_the_folders_settings():

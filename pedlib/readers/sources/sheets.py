@@ -6,7 +6,7 @@ from itertools import chain, zip_longest
 from pathlib import Path
 from typing import TypeVar
 
-from pedlib.errors import InputError
+from pedlib.errors import InputError, located
 from pedlib.readers.sources import files
 from pedlib.readers.sources.figures import decimal_marks
 from pedlib.readers.sources.text import ALIGNED, SPACES, Rows
@@ -20,6 +20,10 @@ class _Absent(str):
 
 
 ABSENT = _Absent()  # beyond the end of a row of text: left blank, or lost further left
+
+
+class Merged(str):
+    """A cell that only repeats the first of the cells that it is merged with."""
 
 
 @dataclass(frozen=True)
@@ -66,8 +70,8 @@ class Sheet:
 
     def flip(self) -> "Sheet":
         """Return the sheet with rows and columns exchanged."""
-        if len(self.rows) * max(map(len, self.rows)) > files.MOST_CELLS:
-            raise InputError(f"{self.place}: more cells than the limit of {files.MOST_CELLS:,}.")
+        with located(self.place):
+            files.check_cell_count(len(self.rows) * max(map(len, self.rows)))
         columns = zip_longest(*self.rows, fillvalue=ABSENT if self.separator else "")
         return replace(self, rows=[list(column) for column in columns], flipped=True)
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from pedlib.errors import InputError
+from pedlib.errors import InputError, located
 from pedlib.readers.sources import files
 from pedlib.readers.sources.figures import is_blank, is_number
 
@@ -133,10 +133,8 @@ def _check_columns(text: str, separator: str) -> None:
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) >= files.MOST_COLUMNS:
             cells = line.split(separator.strip(" ") or None, files.MOST_COLUMNS)
-            if len(cells) > files.MOST_COLUMNS:
-                raise InputError(
-                    f"row {number}: more columns than the limit of {files.MOST_COLUMNS:,}."
-                )
+            with located(f"row {number}"):
+                files.check_column_count(len(cells))
 
 
 def _commas_in_step(lines: list[str]) -> bool:

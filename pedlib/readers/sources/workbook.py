@@ -5,17 +5,20 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 from itertools import product, tee
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pedlib.errors import InputError
 from pedlib.readers.sources import files
 from pedlib.readers.sources.figures import Stored
-from pedlib.readers.sources.text import Rows
+from pedlib.readers.sources.formats import OLD_EXCEL
+from pedlib.readers.sources.sheets import Merged, Sheet, make_sheet
+from pedlib.readers.sources.text import Rows, split_rows
 
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 Merge = tuple[int, int, int, int]  # first row, first column, last row, last column; from 1
 
 # Strict Open XML differs in its namespaces.
@@ -30,10 +33,6 @@ _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
-
-
-class Merged(str):
-    """A cell that only repeats the first of the cells that it is merged with."""
 
 
 class _MergedNumber(Merged, Stored):
@@ -214,8 +213,7 @@ def _ods(archive: zipfile.ZipFile) -> Iterator[Page]:
             yield _page(table.get(f"{_TABLE}name", ""), grid, merges, hidden, columns)
 
 
-def read_workbook(data: bytes) -> list[Page]:
-    """Return each visible sheet."""
+def _pages(data: bytes) -> list[Page]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             if data.startswith(OLD_EXCEL):
@@ -232,3 +230,19 @@ def read_workbook(data: bytes) -> list[Page]:
             f"this is not a readable .xlsx, .xls or .ods workbook ({type(error).__name__}). If it "
             "is locked, unlock it. Save it as .xlsx or CSV."
         ) from None
+
+
+def read_workbook(path: Path, data: bytes, decimal: str | None) -> list[Sheet]:
+    """Return each visible sheet that is not empty."""
+    pages = [page for page in _pages(data) if page.rows]
+    sheets = []
+    for page in pages:
+        rows, separator = page.rows, ""
+        if all(len(cells) == 1 for _, cells in rows):  # text pasted into one column
+            lines = {number: cells[0] for number, cells in rows}
+            rows, separator = split_rows("\n".join(lines.get(n + 1, "") for n in range(max(lines))))
+        place = f"{path}, sheet {page.name!r}" if len(pages) > 1 else str(path)
+        if rows:
+            sheet = make_sheet(place, rows, separator, decimal)
+            sheets.append(replace(sheet, name=page.name, notes=page.notes))
+    return sheets

@@ -1,6 +1,5 @@
 """The tables of a PDF, Word, LaTeX or HTML document, each with its caption."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,29 +8,6 @@ from pedlib.readers.sources import files
 from pedlib.readers.sources.documents import latex, pdf, web, word
 from pedlib.readers.sources.documents.grids import Grid, check_size, joined
 from pedlib.readers.sources.sheets import Sheet, make_sheet
-
-_LATEX = re.compile(rb"\\begin ?\{(tabular|longtable|tabu|tblr|document)")
-_HTML = re.compile(rb"<(table|html|!doctype html)[\s>]", re.I)
-_MARKUP_FIRST = re.compile(rb"(\xef\xbb\xbf)?\s*<")
-
-
-def _format(path: Path, data: bytes) -> str:
-    if b"%PDF-" in data[:1024] and (data.startswith(b"%PDF-") or path.suffix.lower() == ".pdf"):
-        return "pdf"
-    if data.startswith(b"PK\x03\x04"):
-        return "word" if word.is_word(data) else ""
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        data = data.replace(b"\0", b"")[2:]  # UTF-16, near enough to look for markup
-    if (path.suffix.lower() in (".html", ".htm") or _MARKUP_FIRST.match(data)) and _HTML.search(
-        data
-    ):
-        return "html"
-    return "latex" if path.suffix.lower() not in (".m", ".py") and _LATEX.search(data) else ""
-
-
-def is_document(path: Path, data: bytes) -> bool:
-    """Say whether a file is one of those documents."""
-    return bool(_format(path, data))
 
 
 def _sheet(place: str, grid: Grid, decimal: str | None) -> Sheet:
@@ -42,15 +18,18 @@ def _sheet(place: str, grid: Grid, decimal: str | None) -> Sheet:
     return replace(sheet, caption=grid.caption, page=grid.page, doubt=doubt)
 
 
-def read_document(path: Path, data: bytes, decimal: str | None) -> list[Sheet]:
+def read_document(path: Path, data: bytes, kind: str, decimal: str | None) -> list[Sheet]:
     """Return each table of a document. One that is a picture has a `doubt` and no rows."""
-    kind = _format(path, data)
     text = files.decode(data, path) if kind in ("html", "latex") else ""
     with located(path):
-        if text:
-            grids = web.read_html(text) if kind == "html" else latex.read_latex(text)
+        if kind == "html":
+            grids = web.read_html(text)
+        elif kind == "latex":
+            grids = latex.read_latex(text)
+        elif kind == "pdf":
+            grids = pdf.read_pdf(data)
         else:
-            grids = pdf.read_pdf(data) if kind == "pdf" else word.read_word(data)
+            grids = word.read_word(data)
         check_size(tables=len(grids))
     grids = [
         grid for grid in joined(grids) if grid.caption or grid.doubt or any(map(any, grid.rows))

@@ -40,9 +40,7 @@ def _check_unpacked(data: bytes) -> None:
             pass  # encrypted, or damaged
         grids.check_size(markup=size)
         total += size
-        if total > files.MOST_UNPACKED_BYTES:
-            limit = files.MOST_UNPACKED_BYTES / 1e6
-            raise InputError(f"it unpacks to more than the limit of {limit:g} MB.")
+        files.check_unpacked(total)
 
 
 def _letters(chars: Iterable[dict[str, Any]]) -> dict[str, list[Word]]:

@@ -1,7 +1,6 @@
 """The tables of a Word file."""
 
 import io
-import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -17,12 +16,6 @@ _MATH = "{http://schemas.openxmlformats.org/officeDocument/2006/math}"
 _SIGNS = {f"{_W}tab": " ", f"{_W}br": " ", f"{_W}noBreakHyphen": "-", f"{_W}sym": "\ufffd"}
 _GONE = (f"{_W}del", f"{_W}moveFrom", f"{_W}txbxContent")  # tracked changes, and floating boxes
 _PICTURES = (f"{_W}drawing", f"{_W}pict", f"{_W}object")
-_MAIN_PART = re.compile(rb"word/document\d?\.xml")
-
-
-def is_word(data: bytes) -> bool:
-    """Say whether a zip file is a Word document, even a damaged one."""
-    return bool(_MAIN_PART.search(data))
 
 
 def _is_on(run: Any, name: str) -> bool:
@@ -117,9 +110,7 @@ def read_word(data: bytes) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
-        if sum(part.file_size for part in parts) > files.MOST_UNPACKED_BYTES:
-            limit = files.MOST_UNPACKED_BYTES / 1e6
-            raise InputError(f"it unpacks to more than the limit of {limit:g} MB.")
+        files.check_unpacked(sum(part.file_size for part in parts))
         grids.check_size(markup=sum(p.file_size for p in parts if p.filename.endswith(".xml")))
         body = docx.Document(io.BytesIO(data)).element.body
         grids.check_size(
