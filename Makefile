@@ -1,47 +1,86 @@
+# Each recipe is a plain command with no help from a shell, so that it runs on Windows too.
+VENV := .venv
+PINS := constraints.txt
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(VENV)/Scripts
+UV := $(BIN)/uv.exe
+else
 PYTHON ?= python3
-BIN := .venv/bin
-export PATH := $(CURDIR)/$(BIN):$(PATH)
+BIN := $(VENV)/bin
+UV := $(BIN)/uv
+endif
 # Every solver here is single-threaded; BLAS threads would only fight the parallel runs.
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
+# Jupyter Book reads some files in the system's own encoding.
+export PYTHONUTF8 := 1
 
-.PHONY: book test test-browser notebooks bench pdf constraints
-.PRECIOUS: .venv/has-%
+# Where every pin must have a wheel. numba has none for Python 3.14 on Intel Macs.
+PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-apple-darwin \
+	aarch64-apple-darwin x86_64-pc-windows-msvc
+WHEELS := $(foreach python,3.11 3.12 3.13 3.14,$(PLATFORMS:%=wheels/%/$(python)))
+WHEELS := $(filter-out wheels/x86_64-apple-darwin/3.14,$(WHEELS))
+TYPES := types/win32 types/darwin
 
-book: .venv/has-book
+.PHONY: book test lint test-code test-browser test-platforms test-lowest notebooks bench pdf \
+	constraints $(WHEELS) $(TYPES)
+.PRECIOUS: $(VENV)/has-%
+
+book: $(VENV)/has-book
 	$(BIN)/python -m book.build html
 
-test: .venv/has-test
+test: lint test-code
+	$(BIN)/python -m book.build check
+
+lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pedlib solve fan5 > /dev/null
-	$(BIN)/pedlib solve fan5 --variant paper > /dev/null
+
+test-code: $(VENV)/has-test
+	$(BIN)/pedlib solve fan5
+	$(BIN)/pedlib solve fan5 --variant paper
 	$(BIN)/pytest -q -n 2
 	$(BIN)/pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks
-	$(BIN)/python -m book.build check
 
-test-browser: .venv/has-browser book
-	$(BIN)/pytest -q -m browser tests/book/test_browser.py
+test-browser: $(VENV)/has-browser book
+	$(BIN)/pytest -q -m browser tests/book
 
-notebooks: .venv/has-book
+test-platforms: $(WHEELS) $(TYPES)
+
+$(WHEELS): wheels/%: $(UV)
+	$(UV) pip install -q --dry-run --reinstall --only-binary :all: --python $(BIN)/python \
+		--python-platform $(*D) --python-version $(*F) \
+		-c $(PINS) -r pyproject.toml --extra test --extra browser
+
+$(TYPES): types/%: $(VENV)/has-test
+	$(BIN)/mypy --platform $* --cache-dir .mypy_cache/$*
+
+# The library's own dependencies at their declared floors, in an environment of their own.
+test-lowest: $(UV)
+	$(UV) pip compile -q --upgrade --no-header --no-annotate --no-deps --python $(BIN)/python \
+		--resolution lowest-direct --extra documents pyproject.toml -o _build/lowest.txt
+	$(MAKE) test-code VENV=_build/lowest PINS=_build/lowest.txt
+
+notebooks: $(VENV)/has-book
 	$(BIN)/python -m book.build notebooks
 
-bench: .venv/has-bench
+bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks.run $(ONLY)
 
-pdf: .venv/has-book
+pdf: $(VENV)/has-book
 	$(BIN)/python -m book.build pdf
 
-constraints: $(BIN)/uv
-	$(BIN)/uv pip compile -q --universal --no-header --no-annotate --python-version 3.11 \
+constraints: $(UV)
+	$(UV) pip compile -q --universal --no-header --no-annotate --python-version 3.11 \
 		--all-extras pyproject.toml -o constraints.txt
 
-$(BIN)/uv:
-	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: set PYTHON.")'
-	$(PYTHON) -m venv .venv
+$(UV):
+	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Python 3.11 or later is needed: set PYTHON.')"
+	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install -q --disable-pip-version-check -c constraints.txt uv
 
-.venv/has-%: pyproject.toml constraints.txt | $(BIN)/uv
-	$(BIN)/uv pip install -q --python $(BIN)/python -c constraints.txt -e '.[$*]'
-	touch $@
+$(VENV)/has-%: pyproject.toml $(PINS) | $(UV)
+	$(UV) pip install -q --python $(BIN)/python -c $(PINS) -e ".[$*]"
+	$(BIN)/python -c "import pathlib; pathlib.Path('$@').touch()"

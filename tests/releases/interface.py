@@ -5,6 +5,7 @@ import inspect
 import io
 import json
 import re
+import sys
 from pathlib import Path
 
 import pedlib
@@ -72,4 +73,5 @@ def facts():
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(encoding="utf-8", newline="\n")
     print(*sorted(set(facts())), sep="\n")

@@ -34,7 +34,7 @@ def test_the_verdicts_follow_from_the_papers_own_figures():
 def test_changed_data_changes_the_verdicts(tmp_path, monkeypatch):
     shutil.copytree(folders.DATA / "systems", tmp_path / "systems")
     table = tmp_path / "systems/lee15/units.csv"
-    table.write_text(table.read_text().replace("671.03", "672.03").replace("; 65-75", ""))
+    table.write_bytes(table.read_bytes().replace(b"671.03", b"672.03").replace(b"; 65-75", b""))
     monkeypatch.setattr(folders, "DATA", tmp_path)
     monkeypatch.setattr("pedlib.audit.table.bundled", dict)
     found = outcomes()
