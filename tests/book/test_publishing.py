@@ -1,4 +1,5 @@
 import doctest
+import fnmatch
 import re
 import shlex
 import subprocess
@@ -14,12 +15,12 @@ from pedlib.cli import build_parser, main
 from pedlib.readers.sources import files
 from tests.samples import ROOT
 
-FORMATS = (build.BOOK / "formats.md").read_text()
+FORMATS = (build.BOOK / "formats.md").read_text(encoding="utf-8")
 PAGES = [ROOT / "README.md", build.BOOK / "command_line.md", build.BOOK / "python.md"]
 
 
 def blocks(language):
-    text = "\n".join(page.read_text() for page in PAGES)
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
     return re.findall(rf"(?s)```{language}\n(.*?)```", text)
 
 
@@ -54,25 +55,37 @@ def test_the_documented_folder_loads(documented_files, write, tmp_path):
 def test_every_option_public_name_and_limit_is_documented():
     commands = build_parser()._subparsers._group_actions[0].choices.values()
     options = {option for command in commands for option in command._option_string_actions}
-    assert all(f"`{option}" in PAGES[1].read_text() for option in options - {"-h", "--help"})
-    assert all(f":: pedlib.{name}" in PAGES[2].read_text() for name in pedlib.__all__)
+    assert all(
+        f"`{option}" in PAGES[1].read_text(encoding="utf-8")
+        for option in options - {"-h", "--help"}
+    )
+    assert all(
+        f":: pedlib.{name}" in PAGES[2].read_text(encoding="utf-8") for name in pedlib.__all__
+    )
     sizes = (f"{files.MOST_BYTES / 1e6:g} MB", f"{files.MOST_UNPACKED_BYTES / 1e6:g} MB")
     assert all(
         limit in FORMATS for limit in (*sizes, f"{files.MOST_UNITS:,}", f"{files.MOST_CELLS:,}")
     )
 
 
-def test_the_workflow_fits_githubs_schema():
-    check = [
-        sys.executable,
-        "-m",
-        "check_jsonschema",
-        "--builtin-schema",
-        "vendor.github-workflows",
-    ]
-    assert (
-        subprocess.run([*check, ROOT / ".github/workflows/book.yml"], check=False).returncode == 0
-    )
+@pytest.mark.parametrize(
+    ("file", "schema"),
+    [
+        (".github/workflows/book.yml", "github-workflows"),
+        (".github/ISSUE_TEMPLATE/fault.yml", "github-issue-forms"),
+        ("CITATION.cff", "citation-file-format"),
+    ],
+)
+def test_a_file_for_github_fits_its_schema(file, schema):
+    check = [sys.executable, "-m", "check_jsonschema", "--builtin-schema", f"vendor.{schema}"]
+    assert subprocess.run([*check, "--force-filetype", "yaml", ROOT / file]).returncode == 0
+
+
+def test_the_terms_of_the_data_name_every_system():
+    terms = (ROOT / "data/README.md").read_text(encoding="utf-8").partition("## Terms")[2]
+    patterns = re.findall(r"`([\w*-]+)`", terms)
+    for name in pedlib.bundled_systems():
+        assert any(fnmatch.fnmatchcase(name, pattern) for pattern in patterns), name
 
 
 def test_buttons_need_a_repository_from_the_environment():
@@ -89,13 +102,17 @@ def test_buttons_need_a_repository_from_the_environment():
 
 
 def test_conda_gets_the_same_packages_and_every_dependency_is_pinned():
-    pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    pip = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))["dependencies"][
+        -1
+    ]["pip"]
     assert pip == ["-c constraints.txt", "-e .[test]"]
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     needs = [
         need
         for group in (project["dependencies"], *project["optional-dependencies"].values())
         for need in group
     ]
-    pinned = set(re.findall(r"(?m)^([\w-]+)==", (ROOT / "constraints.txt").read_text()))
+    pinned = set(
+        re.findall(r"(?m)^([\w-]+)==", (ROOT / "constraints.txt").read_text(encoding="utf-8"))
+    )
     assert {re.match(r"[\w-]+", need)[0] for need in needs} - pinned == {"pedlib"}
