@@ -1,6 +1,11 @@
 format: jb-book
 root: index
 parts:
+  - caption: Try it in the page
+    chapters:
+      - file: check_dispatch
+      - file: move_demand
+      - file: watch_run
   - caption: The method
     chapters:
       - file: formulation

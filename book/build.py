@@ -18,7 +18,7 @@ import yaml
 
 from book import chapters
 from book.chapters import NOTEBOOKS, ROOT
-from pedlib.study import optima
+from pedlib.study import live, optima
 
 BOOK, BUILD = ROOT / "book", ROOT / "_build"
 
@@ -53,6 +53,8 @@ def render(notebooks: Path, scratch: Path, builder: str = "html") -> Path:
     shutil.copytree(BOOK, source, ignore=shutil.ignore_patterns("__pycache__"))
     shutil.copytree(notebooks, source, dirs_exist_ok=True)
     optima.publish(source)
+    if builder == "html":  # a book for printing keeps its still figures
+        live.publish(source)
     (source / "_config.yml").write_text(yaml.safe_dump(configuration(os.environ)), encoding="utf-8")
     program = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     strict = ["-W", "-n", "--keep-going", "-q", "--builder", builder]

@@ -40,14 +40,6 @@ def host(root):
         server.shutdown()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=build.chromium())
-
-
 @pytest.fixture
 def visit(browser, host):
     """Open pages, and fail on any console error, failed request or request to another host."""
