@@ -7,6 +7,7 @@ unit's interval is then halved, as in the exact solver.
 
 import heapq
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,7 +28,8 @@ def _sample(system: System, box: Box) -> tuple[Floats, Floats, float]:
     # A grid would miss a ripple's sharp minimum, and either side of a jump between segments.
     for pmin, freq in zip(curves.pmin, np.abs(curves.valve_freq), strict=True):
         period = np.pi / np.where(freq == 0, 1, freq)
-        corners += [pmin + period * np.rint((points - pmin) / period)] if freq.any() else []
+        if freq.any():
+            corners.append(pmin + period * np.rint((points - pmin) / period))
         corners += [np.nextafter(pmin, -np.inf), pmin, np.nextafter(pmin, np.inf)]
     points = np.vstack([points, np.clip(np.vstack(corners), box.low, box.high)])
     bends = 2 * np.abs(curves.quad) + 6 * np.abs(curves.cubic) * np.abs(points).max(axis=0)
@@ -57,7 +59,7 @@ def _bound(
 
     def respond(price: float) -> tuple[float, float, Floats]:
         chosen = (costs - price * supplies).argmin(axis=0)
-        shortfall = wanted[price < 0] - supplies[chosen, units].sum()
+        shortfall = (wanted[1] if price < 0 else wanted[0]) - supplies[chosen, units].sum()
         return costs[chosen, units].sum() + price * shortfall, shortfall, points[chosen, units]
 
     low, high = -HIGHEST_PRICE, HIGHEST_PRICE
@@ -70,24 +72,34 @@ def _bound(
     return max(left, right) - stray, float(humps.max()) + stray, int(humps.argmax())
 
 
+class _Part(NamedTuple):
+    """A part of the box, with what `_bound` says of it. Its `number` breaks ties."""
+
+    bound: float
+    number: int
+    doubt: float
+    unit: int
+    box: Box
+
+
 def _least(system: System, whole: Box, factors: Floats, wanted: Span, sign: int) -> float:
-    waiting: list[tuple[float, int, float, int, Box]] = []
+    waiting: list[_Part] = []
 
     def queue(box: Box, number: int) -> None:
         moved = float(factors @ (box.low - whole.low))
         within = wanted[0] - moved, wanted[1] - moved
         bound, doubt, unit = _bound(system, box, factors, within, sign)
-        heapq.heappush(waiting, (bound, number, doubt, unit, box))
+        heapq.heappush(waiting, _Part(bound, number, doubt, unit, box))
 
     queue(whole, 0)
     for split in range(1, MOST_SPLITS + 1):
-        if waiting[0][2] <= CLOSE:
+        if waiting[0].doubt <= CLOSE:
             break
         *_, unit, box = heapq.heappop(waiting)
         cut, middle = np.arange(len(factors)) == unit, (box.low + box.high) / 2
         queue(Box(box.low, np.where(cut, middle, box.high)), 2 * split)
         queue(Box(np.where(cut, middle, box.low), box.high), 2 * split + 1)
-    return float(waiting[0][0])
+    return float(waiting[0].bound)
 
 
 def balanced_range(system: System, box: Box, excess: Span) -> Span | None:

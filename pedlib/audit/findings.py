@@ -124,7 +124,10 @@ def judge(system: System, printed: PrintedDispatch, tolerance: float | None) -> 
 
     point = evaluate(system, [float(output) for output in printed.outputs])
     power, loss = point.power, claimed["loss"] if trusted else point.loss
-    allowance = rounding.allowances(printed.outputs) if tolerance is None else 0 * power + tolerance
+    if tolerance is None:
+        allowance = rounding.allowances(printed.outputs)
+    else:
+        allowance = np.full(len(power), tolerance)
     box = rounding.rounding_box(system, power, allowance)
     imbalance = float(power.sum()) - system.demand - loss
     least, most = trusted or (0.0, 0.0)

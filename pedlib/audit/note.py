@@ -71,7 +71,8 @@ class Audit(Tabular):
         found.sort(key=lambda pair: -(pair[1].worth or 0.0))
         for heading in (DECISIVE, OTHER, MINOR):
             lines = [f"• {label}: {_sentence(f)}" for label, f in found if _heading(f) == heading]
-            yield from [heading, *lines] if lines else []
+            if lines:
+                yield from [heading, *lines]
         if not found and any(dispatch.cost is not None for dispatch in self.dispatches):
             yield "No findings: rounding explains every difference."
         elif not found:

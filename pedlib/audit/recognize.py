@@ -6,6 +6,7 @@ likely about another one than false, so it is set aside with the reason, and nev
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -24,6 +25,7 @@ ROUND_TOTAL = 0.02  # MW from a multiple of 10 at which a total is taken for the
 MOST_OUTSIDE = 0.25  # the share of the outputs that may be outside their limits
 # Shares of the cost by which the best-matching printed cost may differ from ours.
 SAME_DATA_GIVEN, SAME_DATA_LARGE, SAME_DATA_SMALL = 0.05, 0.01, 0.001
+SAME_COPY = SAME_DATA_SMALL / 100
 LARGE = 10  # units; so many outputs seldom fit the limits of another system by chance
 
 _FEATURES = {
@@ -179,52 +181,47 @@ def candidates(count: int, demand: float | None, reserve: float | None) -> dict[
     return {name: system.replace(**changes) for name, system in bundled(count=count).items()}
 
 
-def recognize(systems: dict[str, System], table: Sequence[PrintedDispatch], caption: str) -> str:
-    """Return the name of the one system that a table of outputs is about."""
-    fitting: dict[str, list[PrintedDispatch]] = {}
-    near = []
-    for name, system in systems.items():
-        try:
-            kept = fit(system, table).dispatches
-        except InputError:
-            continue
-        near.append(name)
-        large, error = len(system.units) >= LARGE, cost_error(system, kept)
-        if error is None:  # only the limits and the total speak for it
-            sure = large and all("demand" not in printed.figures for printed in kept)
-        else:
-            sure = error <= (SAME_DATA_LARGE if large else SAME_DATA_SMALL)
-        if sure:
-            fitting[name] = kept
-    if len({family(name) for name in fitting}) > 1:  # the system's own demand decides
-        own = {
-            name: kept
-            for name, kept in fitting.items()
-            if any(
-                d.outputs and abs(_delivered(systems[name], d) / systems[name].demand - 1) <= NEAR
-                for d in kept
-            )
-        }
-        fitting = own or fitting
-    if len({family(name) for name in fitting}) != 1:
-        families = " or ".join(dict.fromkeys(map(family, fitting or near)))
-        if families:
-            raise InputError(f"It may be about {families}, but that is not sure. Name the SYSTEM.")
-        raise InputError("Its limits, total and costs fit no bundled system. Name the SYSTEM.")
+def _is_sure(system: System, kept: list[PrintedDispatch]) -> bool:
+    """Say whether dispatches that fit a system could hardly do so by chance."""
+    large, error = len(system.units) >= LARGE, cost_error(system, kept)
+    if error is None:  # only the limits and the total speak for it
+        return large and all("demand" not in printed.figures for printed in kept)
+    return error <= (SAME_DATA_LARGE if large else SAME_DATA_SMALL)
+
+
+def _serves_own_demand(system: System, kept: list[PrintedDispatch]) -> bool:
+    return any(d.outputs and abs(_delivered(system, d) / system.demand - 1) <= NEAR for d in kept)
+
+
+def _best_copy(
+    systems: dict[str, System], fitting: dict[str, list[PrintedDispatch]], caption: str
+) -> str:
+    """Choose among the copies of one system's data."""
+    errors = {name: cost_error(systems[name], kept) for name, kept in fitting.items()}
+    some_match = any((error or 1.0) <= SAME_COPY for error in errors.values())
 
     def misfit(name: str) -> tuple[object, ...]:
         system, kept = systems[name], fitting[name]
-        lossy = any(printed.figures.get("loss") for printed in kept)
-        return (
-            not _BOTH_WAYS.search(caption) and bool(waived(caption, system)),
-            -len(kept),
-            lossy and system.loss is None,
-            (cost_error(system, kept) or 0.0) > SAME_DATA_SMALL / 100
-            and any(
-                (cost_error(systems[n], k) or 1.0) <= SAME_DATA_SMALL / 100
-                for n, k in fitting.items()
-            ),
-            name,  # the base copy comes first
-        )
+        has_waived = not _BOTH_WAYS.search(caption) and bool(waived(caption, system))
+        lacks_losses = system.loss is None and any(d.figures.get("loss") for d in kept)
+        costs_differ = some_match and (errors[name] or 0.0) > SAME_COPY
+        return has_waived, -len(kept), lacks_losses, costs_differ, name  # the base copy sorts first
 
     return min(fitting, key=misfit)
+
+
+def recognize(systems: dict[str, System], table: Sequence[PrintedDispatch], caption: str) -> str:
+    """Return the name of the one system that a table of outputs is about."""
+    near: dict[str, list[PrintedDispatch]] = {}
+    for name, system in systems.items():
+        with suppress(InputError):
+            near[name] = fit(system, table).dispatches
+    fitting = {name: kept for name, kept in near.items() if _is_sure(systems[name], kept)}
+    if len({family(name) for name in fitting}) > 1:
+        own = {n: kept for n, kept in fitting.items() if _serves_own_demand(systems[n], kept)}
+        fitting = own or fitting
+    if len({family(name) for name in fitting}) == 1:
+        return _best_copy(systems, fitting, caption)
+    if families := " or ".join(dict.fromkeys(map(family, fitting or near))):
+        raise InputError(f"It may be about {families}, but that is not sure. Name the SYSTEM.")
+    raise InputError("Its limits, total and costs fit no bundled system. Name the SYSTEM.")

@@ -27,8 +27,9 @@ def _price(system: System, best: Optimum | None) -> float:
 def _unit_worth(system: System, audited: AuditedDispatch, name: str, price: float) -> float:
     """Move a unit to its nearest allowed output, and let the others make up the difference."""
     power = audited.power.copy()
-    for k in (k for k, other in enumerate(system.names) if other == name):
-        unit = system.units[k]
+    for k, unit in enumerate(system.units):
+        if system.names[k] != name:
+            continue
         allowed = [min(max(power[k], a), b) for a, b in unit.regions or [(unit.pmin, unit.pmax)]]
         power[k] = allowed[np.abs(np.subtract(allowed, power[k])).argmin()]
     extra = system.unit_costs(power) - system.unit_costs(audited.power)

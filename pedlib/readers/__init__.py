@@ -1,9 +1,13 @@
 """Files in, a System out.
 
-`sources` turns any file into named grids of text. The rest knows no format: `cells` and `headings`
-say what a cell means; `blocks` and `arrays` find the table of units, `columns` accounts for each of
-its columns, and `units` reads its rows. `losses`, `matpower` and `dispatches` each read one other
-kind of table, and `folders` puts a system together.
+`sources` turns any file into named grids of text, and the rest knows no format.
+
+Units: `cells` and `headings` say what a cell means. `blocks` finds the table, or `arrays` makes it
+of a script's `variables`. `columns` accounts for each column, and `units` for each of the `rows`.
+`losses` and `matpower` read those tables. `folders` puts a system together, and `saving` writes it.
+
+Results: `labels` says what a row stands for, `pasted` mends copied text, and `layout` finds the
+table. `dispatches` then has it read by `outputs` or by `costs`.
 """
 
 from pedlib.readers.folders import bundled_systems, load_system

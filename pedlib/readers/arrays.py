@@ -8,15 +8,17 @@ from typing import NamedTuple
 from pedlib.errors import InputError
 from pedlib.readers.blocks import Block, find_block, kind, known
 from pedlib.readers.columns import LEFT_OUT, Naming, option, quoted
-from pedlib.readers.headings import LABELS, LETTER, is_harmless, might_matter
+from pedlib.readers.headings import LABELS, LETTER, ZONAL, is_harmless, might_matter
 from pedlib.readers.sources.figures import is_number
 from pedlib.readers.sources.sheets import Sheet
 from pedlib.readers.variables import DEMAND, RESERVE, bare, is_loss, leaf, settled, vector
 from pedlib.tables import first_few
 from pedlib.unit import COST_TERMS
 
-_SQUARE = re.compile(r"\^ ?2|²|quadratic")
-_LIMITS = re.compile(r".*(limits?|bounds)")
+_LOW_ORDER = re.compile("[abck][01]")  # c1, which we take for the linear term
+_SQUARE = re.compile(r"\^ ?2|²|quadratic")  # in a comment
+_OTHER_TERM = re.compile(r"linear|const|\b[abck]2")
+_LIMITS = re.compile(r".*(limits?|bounds)")  # genlimits
 _WORD = re.compile(r"[^\s,;%#\[\]=:()|]+(?: ?\([^()]*\))?")  # Pmin, or a ($/h)
 # The names of Saadat's toolbox, which many courses use.
 _SAADAT = {"cost": ["const", "linear", "quad"], "mwlimits": ["pmin", "pmax"]}
@@ -30,6 +32,11 @@ class Named(NamedTuple):
     cells: list[str]
     source: Sheet
 
+    @property
+    def field(self) -> str:
+        """The field that it gives; nothing if that is not known."""
+        return kind(self.target or self.heading, Naming())
+
 
 def _commented(sheet: Sheet, naming: Naming) -> list[str] | None:
     """Return the headings that a comment gives a matrix, as in % a b c Pmin Pmax."""
@@ -42,68 +49,67 @@ def _commented(sheet: Sheet, naming: Naming) -> list[str] | None:
     return None
 
 
+def _headings(sheet: Sheet, naming: Naming, saadat: bool) -> list[str] | None:
+    """Return the headings that a matrix gets from its name or from a comment."""
+    name, width, is_list = leaf(sheet), len(sheet.rows[0]), vector(sheet) is not None
+    if saadat and len(_SAADAT.get(name, ())) == width:
+        return _SAADAT[name]
+    if not is_list and width == 2 and _LIMITS.fullmatch(bare(sheet)) and not is_harmless(name):
+        return None if "ramp" in bare(sheet) else ["pmin", "pmax"]
+    if is_list and kind(name, naming):
+        return None  # its name heads it, as one column
+    return _commented(sheet, naming)
+
+
+def _is_named_by_position(sheet: Sheet, naming: Naming) -> bool:
+    if len(sheet.rows[0]) != len(naming.positions):
+        return False
+    if naming.table:
+        return naming.table in (sheet.name, leaf(sheet))
+    return vector(sheet) is None and not is_loss(sheet)
+
+
 def _named(sheet: Sheet, naming: Naming, saadat: bool) -> list[Named]:
     """Return a variable's columns, if something says what they are."""
-    cells, width = vector(sheet), len(sheet.rows[0])
-    mine = naming.table in ("", sheet.name, leaf(sheet))
-    by_position = mine and width == len(naming.positions) and (naming.table or not is_loss(sheet))
-    if not all(map(is_number, sheet.rows[0])) or len({len(row) for row in sheet.rows}) > 1:
-        headings = None
-    elif by_position and (naming.table or cells is None):
-        headings = [f"{leaf(sheet)}({j + 1})" for j in range(width)]
-        return list(
-            map(
-                Named,
-                headings,
-                naming.positions,
-                map(list, zip(*sheet.rows, strict=True)),
-                [sheet] * width,
-            )
-        )
-    elif saadat and len(_SAADAT.get(leaf(sheet), ())) == width:
-        headings = _SAADAT[leaf(sheet)]
-    elif (
-        cells is None
-        and width == 2
-        and _LIMITS.fullmatch(bare(sheet))
-        and not is_harmless(leaf(sheet))
-    ):
-        headings = ["pmin", "pmax"] if "ramp" not in bare(sheet) else None
-    else:
-        headings = (
-            _commented(sheet, naming) if cells is None or not kind(leaf(sheet), naming) else None
-        )
-    if headings:
-        columns = zip(headings, zip(*sheet.rows, strict=True), strict=True)
-        return [
-            Named(heading, naming.of(heading), list(column), sheet) for heading, column in columns
-        ]
-    return [] if cells is None else [Named(leaf(sheet), naming.of(leaf(sheet)), cells, sheet)]
+    name, even = leaf(sheet), len({len(row) for row in sheet.rows}) == 1
+    if even and all(map(is_number, sheet.rows[0])):
+        columns = [list(column) for column in zip(*sheet.rows, strict=True)]
+        if _is_named_by_position(sheet, naming):
+            return [
+                Named(f"{name}({j + 1})", naming.positions[j], cells, sheet)
+                for j, cells in enumerate(columns)
+            ]
+        if headings := _headings(sheet, naming, saadat):
+            return [
+                Named(heading, naming.of(heading), cells, sheet)
+                for heading, cells in zip(headings, columns, strict=True)
+            ]
+    cells = vector(sheet)
+    return [] if cells is None else [Named(name, naming.of(name), cells, sheet)]
 
 
 def _no_table(path: object, sheets: list[Sheet]) -> InputError:
+    fault = f"{path}: no literal array is known to hold the units' pmax."
     matrices = [s for s in sheets if s.rows and vector(s) is None and not is_loss(s)]
     if matrices:
         width = len(matrices[0].rows[0])
         words = ["const", "linear", "quad", "pmin", "pmax", *[LEFT_OUT] * min(width, 60)][:width]
-        advice = f"Name the columns of {matrices[0].name} in their true order, with - for one to "
-        advice += f"leave out: {quoted(f'{leaf(matrices[0])}:' + ','.join(words))}"
-    else:
-        names = [leaf(s) for s in sheets if len(vector(s) or ()) > 1][:20]
-        advice = (
-            f"Say what each list is: {option(dict.fromkeys(names, LEFT_OUT), Naming())}"
-            * bool(names)
+        example = quoted(f"{leaf(matrices[0])}:{','.join(words)}")
+        return InputError(
+            f"{fault} Name the columns of {matrices[0].name} in their true order, with - for one "
+            f"to leave out: {example}"
         )
-    return InputError(
-        f"{path}: no literal array is known to hold the units' pmax. {advice}".strip()
-    )
+    if lists := [leaf(s) for s in sheets if len(vector(s) or ()) > 1]:
+        example = option(dict.fromkeys(lists[:20], LEFT_OUT), Naming())
+        return InputError(f"{fault} Say what each list is: {example}")
+    return InputError(fault)
 
 
 def _check_comment(column: Named, naming: Naming) -> None:
     """Refuse a list such as c1 if the comment beside it says that it is the quadratic term."""
     said = column.source.caption.lower()
-    low = not column.target and re.fullmatch("[abck][01]", column.heading) and vector(column.source)
-    if low and _SQUARE.search(said) and not re.search(r"linear|const|\b[abck]2", said):
+    low = not column.target and _LOW_ORDER.fullmatch(column.heading) and vector(column.source)
+    if low and _SQUARE.search(said) and not _OTHER_TERM.search(said):
         raise InputError(
             f"{column.source.place}: a comment calls {column.heading} the quadratic term. Say what "
             f"each list is, starting with {option({column.heading: 'quad'}, naming)}"
@@ -141,49 +147,65 @@ def _check_rest(rest: list[Sheet], block: Block, naming: Naming) -> Iterator[str
             yield sheet.name
 
 
+def _records(sheets: list[Sheet], naming: Naming) -> list[Sheet]:
+    """Return the variables that have a row of headings of their own, if one of those is pmax."""
+    headed = [s for s in sheets if len(s.rows) > 1 and not any(map(is_number, s.rows[0]))]
+    records = [
+        s for s in headed if known(s.rows[0], naming) > 1 and naming.table in ("", s.name, leaf(s))
+    ]
+    has_pmax = any(kind(heading, naming) == "pmax" for s in records for heading in s.rows[0])
+    return records if has_pmax else []
+
+
+def _unit_columns(path: object, sheets: list[Sheet], naming: Naming) -> list[Named]:
+    """Return the columns that are as long as the longest pmax."""
+    saadat = {*_SAADAT} <= {leaf(sheet) for sheet in sheets}
+    columns = [column for sheet in sheets for column in _named(sheet, naming, saadat)]
+    lengths = [len(column.cells) for column in columns if column.field == "pmax"]
+    if not lengths:
+        raise _no_table(path, sheets)
+    count = max(lengths)
+    # Beside a single unit, every number of the script would be a column.
+    return [c for c in columns if len(c.cells) == count and (count > 1 or c.field)]
+
+
+def _side_by_side(columns: list[Named]) -> Block:
+    """Make a table of the columns. One that the script copies into another variable counts once."""
+    unique: dict[object, Named] = {}
+    for column in columns:
+        if column.field in ("", *ZONAL):
+            unique.setdefault(column.heading, column)
+        else:
+            unique.setdefault((column.field, *column.cells), column)
+    kept = list(unique.values())
+    main = next(column for column in columns if column.field == "pmax")
+    count, lines = len(main.cells), main.source.numbers
+    if len(lines) != count:
+        lines = lines[:1] * count
+    headings = [column.heading for column in kept]
+    rows = [list(row) for row in zip(*(column.cells for column in kept), strict=True)]
+    table = Sheet(main.source.place, [headings, *rows], [lines[0], *lines], "", ".")
+    targets = tuple(column.target or "" for column in kept)
+    return Block(table, 0, 1, count + 1, headings, [""] * len(kept), targets=targets)
+
+
 def assemble(
     path: object, sheets: list[Sheet], naming: Naming, losses: list[Sheet | None]
 ) -> Block:
     """Return the variables that have a value for each unit as one table."""
     others = [s for s in sheets if s.name not in {part.name for part in losses if part}]
     filled = [sheet for sheet in others if sheet.rows]
-    records = [
-        s
-        for s in filled
-        if len(s.rows) > 1 and not any(map(is_number, s.rows[0])) and known(s.rows[0], naming) > 1
-    ]
-    records = [s for s in records if naming.table in ("", s.name, leaf(s))]
-    if any("pmax" in (kind(heading, naming) for heading in s.rows[0]) for s in records):
-        used = [
-            settled(s, sheets) for s in records if known(s.rows[0], naming) > 2 or len(records) == 1
-        ]
+    if records := _records(filled, naming):
+        full = [s for s in records if known(s.rows[0], naming) > 2 or len(records) == 1]
+        used = [settled(sheet, sheets) for sheet in full]
         block = find_block(path, used, replace(naming, table=""))
     else:
-        saadat = {*_SAADAT} <= {leaf(sheet) for sheet in filled}
-        columns = [column for sheet in filled for column in _named(sheet, naming, saadat)]
-        limits = [c for c in columns if kind(c.target or c.heading, Naming()) == "pmax"]
-        if not limits:
-            raise _no_table(path, filled)
-        count = max(len(column.cells) for column in limits)
-        columns = [c for c in columns if len(c.cells) == count]
-        columns = [c for c in columns if count > 1 or kind(c.target or c.heading, Naming())]
-        used, unique = [c.source for c in columns], dict[object, Named]()
-        for column in columns:  # a script often copies a column into a variable of its own
-            if field := kind(column.target or column.heading, Naming()):
+        columns = _unit_columns(path, filled, naming)
+        for column in columns:
+            if column.field:
                 settled(column.source, sheets)
                 _check_comment(column, naming)
-            same = (
-                column.heading if field in ("", "zones", "low", "high") else (field, *column.cells)
-            )
-            unique.setdefault(same, column)
-        columns = list(unique.values())
-        headings = [c.heading for c in columns]
-        main = next(c.source for c in limits if len(c.cells) == count)
-        lines = main.numbers if len(main.numbers) == count else main.numbers[:1] * count
-        rows = [headings, *map(list, zip(*(c.cells for c in columns), strict=True))]
-        table = Sheet(main.place, rows, [lines[0], *lines], "", ".")
-        targets = tuple(c.target or "" for c in columns)
-        block = Block(table, 0, 1, count + 1, headings, [""] * len(columns), targets=targets)
+        used, block = [column.source for column in columns], _side_by_side(columns)
     taken = {sheet.name for sheet in used}
     rest = [s for s in others if s.name not in taken]
     dropped = [s.name for s in rest if naming.of(leaf(s)) == LEFT_OUT]

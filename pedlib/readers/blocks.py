@@ -8,13 +8,16 @@ from dataclasses import dataclass, replace
 from pedlib.errors import InputError
 from pedlib.readers.cells import is_measure, label
 from pedlib.readers.columns import LEFT_OUT, Naming, quoted
-from pedlib.readers.headings import LABELS, field_of
+from pedlib.readers.headings import LABELS, ZONAL, Meaning, field_of
 from pedlib.readers.sources import files
-from pedlib.readers.sources.figures import is_blank, is_number
+from pedlib.readers.sources.figures import has_digit, is_blank, is_number
 from pedlib.readers.sources.sheets import SEARCHED, Sheet
 from pedlib.tables import first_few
 
 _WANTED = "table of units. It needs headings such as pmin, pmax, const, linear, quad"
+# What a second table may add to the units that it names.
+_ADDITIONS = {"zones", "low", "p_prev", "reserve_max", "status"}
+_JOINED_HEADINGS = ("low", "high", "ramp_up", "ramp_down")  # as Zone 1 over Lower
 
 
 @dataclass(frozen=True)
@@ -38,20 +41,14 @@ class Block:
 def kind(heading: str, naming: Naming) -> str:
     """Return the field that a heading stands for; nothing if it is not known."""
     found = field_of(naming.of(heading) or heading) if heading else None
-    return found[0] if found else ""
+    return found.field if found else ""
 
 
 def known(row: list[str], naming: Naming) -> int:
     """Count the known headings in a row, if they are enough to head a table."""
     fields = {kind(cell, naming) for cell in row[:200] if not is_number(cell)} - {""}
     limits = fields & {"pmin", "pmax"}
-    adds_to_units = "name" in fields and fields & {
-        "zones",
-        "low",
-        "p_prev",
-        "reserve_max",
-        "status",
-    }
+    adds_to_units = "name" in fields and fields & _ADDITIONS
     return len(fields) if len(fields) > 2 or limits or adds_to_units else 0
 
 
@@ -78,17 +75,13 @@ def _headings(sheet: Sheet, header: int, naming: Naming) -> Block:
         upper, lower = (own, low) if low and not is_blank(low) else (top, own)
         group = upper or group
         both = f"{group} {lower}".strip()
-        if (
-            lower
-            and upper != lower
-            and kind(both, naming) in ("low", "high", "ramp_up", "ramp_down")
-        ):
+        if lower and upper != lower and kind(both, naming) in _JOINED_HEADINGS:
             headings.append(both)
         else:
             headings.append(lower or upper)
         groups.append(group if lower else "")
     for j in range(1, max((j for j, heading in enumerate(headings) if heading), default=0)):
-        if not headings[j] and field_of(headings[j - 1]) == ("zones", ""):
+        if not headings[j] and field_of(headings[j - 1]) == Meaning("zones"):
             headings[j] = headings[j - 1]  # one heading, merged over several columns of zones
     return Block(sheet, header, first, len(rows), headings, groups)
 
@@ -123,9 +116,32 @@ def _tables(sheet: Sheet, naming: Naming) -> Iterator[Block]:
     yield block
 
 
-def unit_key(name: str) -> str:
+def _unit_key(name: str) -> str:
     """Return what is the same in 1, G1 and Unit 1."""
     return re.sub(r"^(unit|generator|gen|g|u|p)(?=\d)", "", label(name)[0]) or name
+
+
+def _additions(other: Block, naming: Naming, names: Counter[str]) -> dict[str, list[list[str]]]:
+    """Return a second table's rows, less the name, for each unit. Only zones may take several."""
+    sheet, fields = other.sheet, other.fields(naming)
+    named = fields.index("name")
+    extra = [j for j in range(len(fields)) if j != named]
+    zonal = {fields[j] for j in extra} <= {*ZONAL, ""}
+    additions: dict[str, list[list[str]]] = {}
+    key = ""
+    for i in range(other.first, other.end):
+        cells = [sheet.cell(i, j) or "" for j in extra]
+        if not any(map(has_digit, cells)):
+            continue
+        key = _unit_key(sheet.cell(i, named)) or key
+        if names[key] != 1 or (key in additions and not zonal):
+            raise InputError(f"{sheet.at(i)}: this is not just one unit of the first table.")
+        if any(spilt := sheet.rows[i][len(fields) :]):
+            if fields[-1] != "zones":
+                raise sheet.shifted(i)
+            cells[-1] = (sheet.separator or " ").join([cells[-1], *filter(None, spilt)])
+        additions.setdefault(key, []).append(cells)
+    return additions
 
 
 def _joined(main: Block, other: Block, naming: Naming) -> Block:
@@ -135,29 +151,14 @@ def _joined(main: Block, other: Block, naming: Naming) -> Block:
         raise InputError(f"{place}: other headings start here. Name the units in both tables.")
     mine, theirs = (block.fields(naming).index("name") for block in (main, other))
     extra = [j for j in range(len(other.headings)) if j != theirs]
-    zonal = {other.fields(naming)[j] for j in extra} <= {"zones", "low", "high", ""}
-    names = Counter(unit_key(main.sheet.cell(i, mine)) for i in range(main.first, main.end))
-    additions: dict[str, list[list[str]]] = {}
-    key = ""
-    for i in range(other.first, other.end):
-        row = other.sheet.rows[i]
-        if not any(re.search(r"\d", other.sheet.cell(i, j)) for j in extra):
-            continue
-        key = unit_key(other.sheet.cell(i, theirs)) or key
-        if names[key] != 1 or (key in additions and not zonal):
-            raise InputError(f"{other.sheet.at(i)}: this is not just one unit of the first table.")
-        cells = [other.sheet.cell(i, j) or "" for j in extra]
-        if any(spilt := row[len(other.headings) :]):
-            if other.fields(naming)[-1] != "zones":
-                raise other.sheet.shifted(i)
-            cells[-1] = (other.sheet.separator or " ").join([cells[-1], *filter(None, spilt)])
-        additions.setdefault(key, []).append(cells)
+    names = Counter(_unit_key(main.sheet.cell(i, mine)) for i in range(main.first, main.end))
+    additions = _additions(other, naming, names)
     width, rows, numbers = len(main.headings), [], []
     for i in range(main.first, main.end):
         if any(main.sheet.rows[i][width:]):
             raise main.sheet.shifted(i)
         own = [main.sheet.cell(i, j) for j in range(width)]
-        for cells in additions.get(unit_key(main.sheet.cell(i, mine)), [[""] * len(extra)]):
+        for cells in additions.get(_unit_key(main.sheet.cell(i, mine)), [[""] * len(extra)]):
             rows.append(own + cells)
             numbers.append(main.sheet.numbers[i] if not main.sheet.flipped else i + 1)
             own = [""] * width
@@ -196,9 +197,8 @@ def _by_position(sheet: Sheet, naming: Naming) -> Block | None:
     whole = counted and count not in lengths[stated + 1 : stated + 2]
     headings = sheet.rows[first - 1][:count] if titled else [""] * count
     end = stated + 1 if whole else len(sheet.rows)
-    return Block(
-        sheet, first - titled, first, end, headings, [""] * count, (), tuple(naming.positions)
-    )
+    header = first - 1 if titled else first
+    return Block(sheet, header, first, end, headings, [""] * count, (), tuple(naming.positions))
 
 
 def _none_found(path: object, sheets: list[Sheet], naming: Naming) -> InputError:

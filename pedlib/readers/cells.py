@@ -15,6 +15,14 @@ from pedlib.readers.sources.figures import (
 )
 from pedlib.unit import Span
 
+# Where a heading's measure starts: at a bracket or a currency, or at the MW of Pmax in MW.
+_MEASURE_START = re.compile(
+    r"(?<=.)([(\[/$€£₹]|[ _,](in )?([kmg]w|usd|eur|rs|rad|p\.?u)(?![a-gi-z]))"
+)
+_MEASURE_PARTS = re.compile(r"(?:[kmg]w|hr?|rad|usd|eur|rs|min|p\.?u|[-$€£/^()\[\]{}·*. 123])+")
+_MEASURE_SIGN = re.compile(r"w|rad|p\.?u|/h|[$€£](?!\d)")  # (1) has the parts, and is no measure
+_DATE = re.compile(r"\d{4}-\d\d-\d\d.*|\d+-[a-z]{3}|[a-z]{3}-\d+")  # 2024-10-12, 10-dec
+
 
 @lru_cache(maxsize=10_000)  # the search for a table asks about each cell many times
 def label(text: str) -> tuple[str, str]:
@@ -24,9 +32,7 @@ def label(text: str) -> tuple[str, str]:
     text = re.sub(r"\([ijkn]\)|\[[0-9, -]+\]", "", text)  # an index, or a citation
     text = re.sub(r"[(\[] ?(min|max|up|down|0)\.? ?[)\]]", r"\1", text)
     text = re.sub(r"\$([^$/]*)\$", r"\1", text)
-    unit = re.search(
-        r"(?<=.)([(\[/$€£₹]|[ _,](in )?([kmg]w|usd|eur|rs|rad|p\.?u)(?![a-gi-z]))", text
-    )
+    unit = _MEASURE_START.search(text)
     name, measure = (text[: unit.start()], text[unit.start() :]) if unit else (text, "")
     name = "".join(c for c in unicodedata.normalize("NFD", name) if c.isalnum())
     return name, measure.strip(" _,()[]")
@@ -34,9 +40,8 @@ def label(text: str) -> tuple[str, str]:
 
 def is_measure(text: str) -> bool:
     """Say whether a cell holds only a unit of measure, such as (MW) or $/h."""
-    measure = r"(?:[kmg]w|hr?|rad|usd|eur|rs|min|p\.?u|[-$€£/^()\[\]{}·*. 123])+"
     text = plain(text).lower()
-    return bool(re.fullmatch(measure, text) and re.search(r"w|rad|p\.?u|/h|[$€£](?!\d)", text))
+    return bool(_MEASURE_PARTS.fullmatch(text) and _MEASURE_SIGN.search(text))
 
 
 def _pair_pattern(edge: str) -> re.Pattern[str]:
@@ -78,6 +83,6 @@ def zones(text: str, mark: str | None) -> list[Span]:
     if len(ways) == 1 or (ways and mark == "."):
         return ways[0]
     advice = "Write them as 25-55; 70-80."
-    if re.fullmatch(r"\d{4}-\d\d-\d\d.*|\d+-[a-z]{3}|[a-z]{3}-\d+", tidy):
+    if _DATE.fullmatch(tidy):
         advice = "A spreadsheet has turned the range into a date: type it as [10 12]."
     raise InputError(f"{text[:LONGEST_NUMBER]!r} cannot be read as zones. {advice}")

@@ -16,6 +16,8 @@ from pedlib.readers.headings import (
     FIELDS,
     LABELS,
     NAMES,
+    RAMPS,
+    ZONAL,
     Column,
     degree_of,
     field_of,
@@ -28,10 +30,11 @@ from pedlib.tables import first_few
 from pedlib.unit import COST_TERMS
 
 LEFT_OUT = "-"
-_RAMPS = ("ramp", "ramp_up", "ramp_down")
-_IN_MW = ("pmin", "pmax", "zones", "low", "high", "reserve_max", "p_prev", *_RAMPS)
+_IN_MW = ("pmin", "pmax", "reserve_max", "p_prev", *ZONAL, *RAMPS)
 _UNSCALED = (*LABELS, "status", "fuel_price", "min_share", "max_share")
 _PARTNERS = {"low": "high", "high": "low", "valve_amp": "valve_freq", "valve_freq": "valve_amp"}
+_TABLE_PREFIX = re.compile(r"([^,=:]+):(?! )")  # the data: of data:pmin,pmax
+_SHELL_SIGN = re.compile(r'["$`\\!]')  # what double quotation marks do not protect
 _CHOICES = "unit, pmin, pmax, const, linear, quad, another field, or - to leave it out"
 
 
@@ -60,7 +63,7 @@ def parse_naming(text: object) -> Naming:
     if not isinstance(text, str) or not text.strip():
         raise InputError(f'columns must be text such as "pmin,pmax,-,linear", not {text!r}.')
     table, rest = "", text
-    if (prefix := re.match(r"([^,=:]+):(?! )", text)) is not None:
+    if prefix := _TABLE_PREFIX.match(text):
         table, rest = prefix[1].strip(), text[prefix.end() :]
     plain, pairs, held = [], [], ""
     for word in rest.split(","):
@@ -89,22 +92,23 @@ def option(pairs: dict[str, str], naming: Naming) -> str:
 
 def quoted(words: str) -> str:
     """Return ``--columns`` with its value quoted for a shell."""
-    mark = "'" if re.search(r'["$`\\!]', words) else '"'
-    escaped = words.replace("'", "'\\''") if mark == "'" else words
-    return f"--columns {mark}{escaped}{mark}"
+    if _SHELL_SIGN.search(words):
+        escaped = words.replace("'", "'\\''")
+        return f"--columns '{escaped}'"
+    return f'--columns "{words}"'
 
 
 def _column(position: int, heading: str, group: str, target: str | None) -> Column | None:
     """Return a heading's column, if we or the user know what it is."""
     if target is None and is_harmless(f"{group} {heading}") and not is_harmless(heading):
         found = field_of(heading)  # under a group such as Emission, only limits keep their meaning
-        found = found if found and found[0] in (*LABELS, *_IN_MW) else None
+        found = found if found and found.field in (*LABELS, *_IN_MW) else None
     else:
         found = None if target == LEFT_OUT else field_of(target or heading)
     if not found:
         return None
     measured = target if target and label(target)[1] else heading
-    if not label(measured)[1] and label(group)[1] and (found[0] in _IN_MW or is_heat(group)):
+    if not label(measured)[1] and label(group)[1] and (found.field in _IN_MW or is_heat(group)):
         measured = group
     degree = None if measured == group else degree_of(measured)
     return Column(position, heading or f"column {position + 1}", *found, degree, measured=measured)
@@ -223,7 +227,7 @@ def name_columns(
     _refuse_doubtful(unplaced, columns, naming)
 
     ramped = any(column.field == "p_prev" for column in columns)
-    idle = [] if ramped else [column for column in columns if column.field in _RAMPS]
+    idle = [] if ramped else [column for column in columns if column.field in RAMPS]
     priced = any(column.field == "fuel_price" for column in columns)
     try:
         kept = [c for c in _one_name(columns, headings, named) if c not in idle]
@@ -231,15 +235,24 @@ def name_columns(
         _check_complete(columns)
     except InputError as error:
         raise InputError(f"{error} {_advice(headings, columns, naming)}") from None
+    return columns, _notes(headings, numeric, columns, idle_ramps=bool(idle))
 
+
+def _notes(
+    headings: Sequence[str], numeric: Collection[int], columns: list[Column], idle_ramps: bool
+) -> list[str]:
     used, notes = {column.position for column in columns}, []
-    shown = [h or (f"column {k + 1}" if k in numeric else "") for k, h in enumerate(headings)]
-    if unused := [repr(heading) for k, heading in enumerate(shown) if heading and k not in used]:
-        reason = " Ramp limits need the previous output, p_prev." if idle else ""
+    unused = [
+        repr(heading or f"column {k + 1}")
+        for k, heading in enumerate(headings)
+        if k not in used and (heading or k in numeric)
+    ]
+    if unused:
+        reason = " Ramp limits need the previous output, p_prev." if idle_ramps else ""
         notes.append(f"not used: {first_few(unused, 40)}.{reason}")
     if not any(column.field in ("pmin", "min_share") for column in columns):
         notes.append("no column gives a minimum output, so pmin is 0 for every unit.")
-    return columns, notes
+    return notes
 
 
 def _advice(headings: Sequence[str], columns: Sequence[Column], naming: Naming) -> str:

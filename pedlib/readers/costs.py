@@ -1,12 +1,12 @@
 """Read a table of best, mean and worst costs, which has no outputs."""
 
 import re
-from decimal import Decimal
 
 from pedlib.errors import InputError, located
 from pedlib.readers import cells
 from pedlib.readers.headings import power_scale
 from pedlib.readers.labels import stated_demands
+from pedlib.readers.printed import PrintedDispatch
 from pedlib.readers.sources.figures import is_blank, is_number, number, plain
 from pedlib.readers.sources.sheets import ABSENT, SEARCHED, Sheet
 
@@ -29,10 +29,10 @@ _NOT_MONEY = re.compile(r"[kmg]w|\b(s|sec|ms|min|kg|ton|t|lb)\b|%")
 _OTHER_GROUP = re.compile(
     r"time|cpu|emission|iteration|evaluation|error|loss|power|output|limit", re.I
 )
-Costs = tuple[str, str, dict[str, Decimal]]  # a method's label, its source, and its figures
+_BARE_LIMIT = re.compile(r"(min|max)(imum)?")
 
 
-def statistic(heading: str) -> str | None:
+def _statistic(heading: str) -> str | None:
     """Return which cost a heading names: ``cost`` (the best), ``mean``, ``median`` or ``worst``."""
     name, measure = cells.label(heading)
     if _NOT_MONEY.search(measure):
@@ -51,14 +51,14 @@ def _group(sheet: Sheet, header: int, j: int) -> str:
 def _columns(sheet: Sheet, header: int) -> dict[int, str]:
     """Return the meaning of each known heading, if the row heads a table of costs."""
     row = sheet.rows[header]
-    found = {j: key for j, text in enumerate(row[:SEARCHED]) if (key := statistic(text))}
+    found = {j: key for j, text in enumerate(row[:SEARCHED]) if (key := _statistic(text))}
     groups = {j: _group(sheet, header, j) for j in found}
     for j, group in groups.items():
         if _OTHER_GROUP.search(group) and "cost" not in f"{group} {row[j]}".lower():
             del found[j]
     # Min and Max alone head the limits of units.
-    limits = all(re.fullmatch(r"(min|max)(imum)?", plain(row[j]).lower()) for j in found)
-    if limits and not any(statistic(groups[j]) for j in found):
+    limits = all(_BARE_LIMIT.fullmatch(plain(row[j]).lower()) for j in found)
+    if limits and not any(_statistic(groups[j]) for j in found):
         return {}
     names = list(enumerate(cells.label(text)[0] for text in row[:SEARCHED]))
     return found | {j: key for j, name in names for key in _OTHERS if _OTHERS[key].fullmatch(name)}
@@ -82,7 +82,29 @@ def is_summary(sheet: Sheet, header: int) -> bool:
     return bool({"mean", "median", "worst"} & {*_columns(sheet, header).values()})
 
 
-def read_costs(sheet: Sheet, header: int, unused: list[str]) -> list[Costs]:
+def _method(
+    sheet: Sheet, header: int, i: int, label: str, columns: dict[int, str]
+) -> PrintedDispatch:
+    """Read the figures of row `i`, and any demand that its label or the headings state."""
+    headings = sheet.rows[header]
+    source, figures = "", {}
+    for j, key in columns.items():
+        if key == "source":
+            source = sheet.cell(i, j)
+        elif not is_blank(sheet.cell(i, j)):
+            with located(f"{sheet.at(i, j)} ({headings[j]}, {label})"):
+                scale = power_scale(headings[j]).adjusted()
+                figures[key] = number(sheet.cell(i, j), sheet.mark).scaleb(scale)
+    texts = [label, *(f"{_group(sheet, header, j)} {headings[j]}" for j in columns)]
+    demands = {demand for text in texts for demand in stated_demands(text)}
+    if len(demands) > 1:
+        raise InputError(f"{sheet.at(i)}: the headings name several demands. Keep one.")
+    if demands:
+        figures.setdefault("demand", demands.pop())
+    return PrintedDispatch(label, source, [], figures)
+
+
+def read_costs(sheet: Sheet, header: int, unused: list[str]) -> list[PrintedDispatch]:
     """Return each method's costs, and add to `unused` what is left out."""
     headings = sheet.rows[header]
     columns = _columns(sheet, header)
@@ -97,7 +119,7 @@ def read_costs(sheet: Sheet, header: int, unused: list[str]) -> list[Costs]:
         j for j in free if not all(is_number(r[j]) for r in sheet.rows[header + 1 :] if j < len(r))
     ]
     naming = (worded or [j for j in free if j < min(columns)])[:1]
-    methods: list[Costs] = []
+    methods: list[PrintedDispatch] = []
     for i in range(header + 1, len(sheet.rows)):
         row = sheet.rows[i]
         if not any(is_number(sheet.cell(i, j)) for j in columns):
@@ -108,21 +130,7 @@ def read_costs(sheet: Sheet, header: int, unused: list[str]) -> list[Costs]:
         if not sheet.flipped and (short or any(row[len(headings) :])):
             raise sheet.shifted(i)
         label = "".join(sheet.cell(i, j) for j in naming) or f"Method {len(methods) + 1}"
-        source, figures = "", {}
-        for j, key in columns.items():
-            if key == "source":
-                source = sheet.cell(i, j)
-            elif not is_blank(sheet.cell(i, j)):
-                with located(f"{sheet.at(i, j)} ({headings[j]}, {label})"):
-                    scale = power_scale(headings[j]).adjusted()
-                    figures[key] = number(sheet.cell(i, j), sheet.mark).scaleb(scale)
-        texts = [label, *(f"{_group(sheet, header, j)} {headings[j]}" for j in columns)]
-        demands = {demand for text in texts for demand in stated_demands(text)}
-        if len(demands) > 1:
-            raise InputError(f"{sheet.at(i)}: the headings name several demands. Keep one.")
-        if demands:
-            figures.setdefault("demand", demands.pop())
-        methods.append((label, source, figures))
+        methods.append(_method(sheet, header, i, label, columns))
     for j in free:
         if j not in naming and (headings[j] or any(is_number(r[j]) for r in sheet.rows if r[j:])):
             unused.append(headings[j] or f"column {j + 1}")

@@ -9,6 +9,7 @@ from pedlib.unit import COST_TERMS
 
 LONGEST_CURVE = 200  # characters
 _POWERS = str.maketrans({"²": "^2", "³": "^3", "·": "*", "×": "*"})
+_SPACED_DIGITS = re.compile(r"[\d.] +[\d.]")  # 275 7.2, where a sign is lost
 # One term, without spaces: -0.029*Pg_1^2
 _TERM = re.compile(
     r"(?P<sign>[-+]|^)(?P<factor>[\d.,]+(?:e[-+]?\d+)?)?"
@@ -23,7 +24,7 @@ def polynomial(text: str, mark: str | None) -> dict[str, Decimal]:
     fault = InputError(
         f"{text[:LONGEST_CURVE]!r} is no polynomial such as 275 + 7.2 P + 0.029 P^2."
     )
-    if len(text) > LONGEST_CURVE or re.search(r"[\d.] +[\d.]", formula):
+    if len(text) > LONGEST_CURVE or _SPACED_DIGITS.search(formula):
         raise fault
     formula = re.sub(r" |(\$|rs|usd)/hr?$", "", formula).replace("**", "^").replace(".^", "^")
     terms: dict[str, Decimal] = {}
@@ -32,7 +33,8 @@ def polynomial(text: str, mark: str | None) -> dict[str, Decimal]:
         term = _TERM.match(formula, position)
         if not term or not (term["factor"] or term["output"]):
             raise fault
-        key = COST_TERMS[int(term["degree"] or bool(term["output"]))]
+        degree = int(term["degree"] or 1) if term["output"] else 0
+        key = COST_TERMS[degree]
         if key in terms:  # P2 may be P² that has lost its form
             raise fault
         terms[key] = number(term["sign"] + (term["factor"] or "1"), mark)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from pedlib.errors import InputError
 from pedlib.readers.cells import label
@@ -54,6 +55,8 @@ _PRICE_OF_ENERGY = re.compile(
     r".*(/|\bper) ?[kmg]w ?h\W*"
 )
 _HEAT = re.compile(r"btu|\bgj|\b[kmg]?cal\b")
+_MONEY = re.compile(r"[$€£₹¥]|\b(usd|eur|rs|inr)|/ ?h")
+_PER_POWER = re.compile(r"[kmg]w[\W_]*(?:hr?)?[\W_]*([123])?")  # the MW²h of $/MW²h
 # Start-up and capital costs, emissions, reactive power, buses, and times. Matched on `_words`.
 _HARMLESS = re.compile(
     r"start|shut|\b(cold|hot|warm|su|sd)\b|(cold|hot)cost|capital|capex|invest|emi[st]|pollut"
@@ -65,14 +68,16 @@ _WEIGHTY = re.compile(
     r"cost|price|tariff|\bbid|coef|heat|btu|[$€£]|\b(usd|eur|vom|sign|state|on)\b|status|avail|service"
     r"|loss|\bb ?[i0o]{2}\b|penalty|zone|poz|prohib|limit|valve|derat|must ?run|\bpu\b|factor"
 )
-LETTER = re.compile(r"(?:fuel|cost|coefficient|coeff?)*([a-fαβγ]|[abck][0-3])")
+LETTER = re.compile(r"(?:fuel|cost|coefficient|coeff?)*([a-fαβγ]|[abck][0-3])")  # b, cost c2
+# POZ, Zone 2 lower, z1_hi
 _ZONE = re.compile(
     r"(?:prohibited|forbidden)?(?:operating|operation)?(?:zones?|regions?|pozs?|pz|z(?=\d))(\d*)"
     r"(?:(min|lower|low|lo|lb|l|from|start)|(max|upper|high|hi|ub|u|up|to|end))?"
     r"(?:limit|bound|edge)?(\d*)"
 )
 LABELS = ("name", "fuel", "segment")  # the fields that hold text
-_RAMPS = ("ramp", "ramp_up", "ramp_down")
+RAMPS = ("ramp", "ramp_up", "ramp_down")
+ZONAL = ("zones", "low", "high")
 _PREFIXES = {"k": Decimal("0.001"), "m": Decimal(1), "g": Decimal(1000)}
 
 
@@ -93,17 +98,36 @@ class Column:
     measured: str = ""  # the heading, of the column or of its group, that states its measure
 
 
+class Meaning(NamedTuple):
+    """The `field` that a heading names and, for a zone's column, that zone's number."""
+
+    field: str
+    zone: str = ""
+
+
+def _is_energy_price(heading: str) -> bool:
+    """Say whether a heading is a price per MWh that names no other field and no letter."""
+    if not _PRICE_OF_ENERGY.fullmatch(_words(heading)) or is_harmless(heading):
+        return False
+    name = label(heading)[0]
+    lettered = LETTER.fullmatch(name.rstrip("i"))
+    return FIELDS.get(name, "linear") in ("linear", "fuel_price") and not lettered
+
+
+def _zone_meaning(found: re.Match[str]) -> Meaning:
+    before, low, high, after = found.groups()
+    if low:
+        return Meaning("low", before + after)
+    return Meaning("high" if high else "zones", before + after)
+
+
 @lru_cache(maxsize=10_000)
-def field_of(heading: str) -> tuple[str, str] | None:
-    """Return the field that a heading names and, for a zone's column, that zone's number."""
+def field_of(heading: str) -> Meaning | None:
+    """Return what a heading names, if it is known."""
     if heading in _PYPSA:
-        return _PYPSA[heading], ""
-    if _PRICE_OF_ENERGY.fullmatch(_words(heading)) and not is_harmless(heading):
-        spelled = FIELDS.get(label(heading)[0], "linear")
-        if spelled in ("linear", "fuel_price") and not LETTER.fullmatch(
-            label(heading)[0].rstrip("i")
-        ):
-            return "linear", ""
+        return Meaning(_PYPSA[heading])
+    if _is_energy_price(heading):
+        return Meaning("linear")
     if (part := heading.rpartition(": ")[2]) != heading and not is_harmless(heading):
         return field_of(heading.replace(": ", " ")) or field_of(part)  # as in JSON's "cost: a"
     name = "no" if heading.strip() == "#" else label(heading)[0]
@@ -114,11 +138,11 @@ def field_of(heading: str) -> tuple[str, str] | None:
     # The unit's index may stand at the end or after the symbol: a_i, P_i^min, P_Gi^max.
     for bare in (name, re.sub(r"[ij]$", "", name), re.sub(r"^(pg|p|s)[ij]", r"\1", name)):
         if zone := _ZONE.fullmatch(bare):
-            return "low" if zone[2] else "high" if zone[3] else "zones", zone[1] + zone[4]
+            return _zone_meaning(zone)
         if bare in FIELDS:
-            return FIELDS[bare], ""
-        if letter_ := LETTER.fullmatch(bare):
-            return letter_[1], ""
+            return Meaning(FIELDS[bare])
+        if symbol := LETTER.fullmatch(bare):
+            return Meaning(symbol[1])
     return None
 
 
@@ -145,15 +169,11 @@ def power_scale(heading: str, heat_allowed: bool = False) -> Decimal:
 def degree_of(heading: str) -> int | None:
     """Return the power of MW that a heading's measure divides by, if it states one."""
     measure = label(heading)[1]
-    if per := re.search(r"[kmg]w[\W_]*(?:hr?)?[\W_]*([123])?", measure):
+    if per := _PER_POWER.search(measure):
         return int(per[1] or measure.count(per[0][:2]))
     if _PRICE_OF_ENERGY.fullmatch(_words(heading)):
         return 1
-    return (
-        0
-        if _HEAT.search(measure) or re.search(r"[$€£₹¥]|\b(usd|eur|rs|inr)|/ ?h", measure)
-        else None
-    )
+    return 0 if _HEAT.search(measure) or _MONEY.search(measure) else None
 
 
 def is_heat(heading: str) -> bool:

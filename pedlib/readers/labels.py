@@ -4,10 +4,12 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from pedlib.readers import cells
 from pedlib.readers.sources.figures import is_number, plain, readings
 
+# P1, Unit no. 3, Output of G2
 _UNIT = re.compile(
     r"(?:power|output)?(?:of)?(?:p|pg|g|gen|generator|unit|u|pgen|punit|x)?(?:no)?(\d{1,6})"
 )
@@ -24,6 +26,8 @@ ITEMS = {
     "source": r"source|reference|ref|citation|paper",
 }
 UNIT_KINDS = ("name", "number")
+_BARE_NUMBER = re.compile(r"#?\d+\.?( \(MW\))?")  # 3, #3 or 3. (MW), which may label a unit
+_MONEY = re.compile(r"[$€£₹]|usd|eur|rs")
 # What the top left cell of a table says: Method, or a word of "Unit power output".
 CORNER = re.compile(r"(method|label|algorithm|technique|approach|solver|item|unit|generator)s?")
 CORNER_WORD = re.compile(f"({CORNER.pattern}|power|outputs?|generation|no|mw)*")
@@ -58,41 +62,52 @@ def stated_demands(text: str) -> set[Decimal]:
     return found
 
 
+class Item(NamedTuple):
+    """What a label stands for. Its `kind` is one of the `ITEMS`, or one of the `UNIT_KINDS`.
+
+    `unit` is the position of a unit that is labelled by its ``name``, or the printed ``number``.
+    """
+
+    kind: str
+    unit: int = 0
+
+
 class Labels:
-    """Tells what a row's label stands for: ``("name", k)``, ``("number", k)`` or an item."""
+    """Tells what a row's label stands for, in a system whose units have these names."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self.names = names
         self.exact = {name: k for k, name in enumerate(names) if not name.isdigit()}
-        bare = Counter(cells.label(name)[0] for name in names)
+        bare = {name: cells.label(name)[0] for name in names}
+        counts = Counter(bare[name] for name in names)
         self.bare = {
-            key: k
+            bare[name]: k
             for name, k in self.exact.items()
-            if bare[key := cells.label(name)[0]] == 1 and key
+            if bare[name] and counts[bare[name]] == 1
         }
 
-    def __call__(self, text: str) -> tuple[str, int] | None:
+    def __call__(self, text: str) -> Item | None:
         if text in self.exact:
-            return "name", self.exact[text]
+            return Item("name", self.exact[text])
         name, measure = cells.label(text)
         figure = name.isdigit() or is_number(text)
-        if not text or (figure and not re.fullmatch(r"#?\d+\.?( \(MW\))?", text)):
+        if not text or (figure and not _BARE_NUMBER.fullmatch(text)):
             return None
         if name in self.bare and not name.isdigit():
-            return "name", self.bare[name]
+            return Item("name", self.bare[name])
         if found := _UNIT.fullmatch(name):
-            return "number", int(found[1])
+            return Item("number", int(found[1]))
         if name.startswith("p") and name[1:] in self.bare:
-            return "name", self.bare[name[1:]]
-        item = next((key for key, words in ITEMS.items() if re.fullmatch(words, name)), None)
-        if item == "total" and re.search(r"[$€£₹]|usd|eur|rs", measure):
-            item = "cost"
-        return (item, 0) if item else None
+            return Item("name", self.bare[name[1:]])
+        kind = next((key for key, words in ITEMS.items() if re.fullmatch(words, name)), None)
+        if kind == "total" and _MONEY.search(measure):
+            kind = "cost"
+        return Item(kind) if kind else None
 
     def kind(self, text: str) -> str:
         """Return what kind of thing a label stands for; nothing if it is not understood."""
         found = self(text)
-        return found[0] if found else ""
+        return found.kind if found else ""
 
     def score(self, line: Sequence[str]) -> int:
         """Rate a row or column as a line of labels. Bare numbers count while they count up."""
@@ -110,10 +125,10 @@ class Labels:
             elif last is None and CORNER.fullmatch(cells.label(text)[0]) and not self(text):
                 counts_units = True
             elif found := self(text):
-                worded += {"name": 2, "number": 3}.get(found[0], 0)
-                items += found[0] in ITEMS
+                worded += {"name": 2, "number": 3}.get(found.kind, 0)
+                items += found.kind in ITEMS
         units = worded or (bare if counts_units else 0)
-        return units and max(units + items - figures, 0)
+        return max(units + items - figures, 0) if units else 0
 
     def positions(self, numbers: set[int]) -> dict[int, int]:
         """Map the numbers of P1, P2, … to units: by the numbers in their names, else in order."""

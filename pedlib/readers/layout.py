@@ -8,14 +8,16 @@ from typing import NamedTuple
 
 from pedlib.errors import InputError, log
 from pedlib.readers import cells
-from pedlib.readers.labels import CORNER, CORNER_WORD, UNIT_KINDS, Labels
+from pedlib.readers.labels import CORNER, CORNER_WORD, UNIT_KINDS, Item, Labels
 from pedlib.readers.sources.figures import is_number
 from pedlib.readers.sources.sheets import ABSENT, SEARCHED, Sheet
 
 _TITLE = re.compile(r"\s*tab(le|\.)", re.I)  # Table 2
+_BRACKETED = re.compile(r"[\[(].*[\])]")  # [17], (proposed)
+_MEGAWATTS = re.compile(r"\W*mw\W*", re.I)
 
 
-class _Table(NamedTuple):
+class Layout(NamedTuple):
     """A sheet with the units in rows: their labels start in column `left` and row `top`."""
 
     sheet: Sheet
@@ -23,11 +25,18 @@ class _Table(NamedTuple):
     top: int
 
 
+class Method(NamedTuple):
+    """A column's `label`, and which `copy` it is of those that share the label, from 1."""
+
+    label: str
+    copy: int
+
+
 class Entry(NamedTuple):
     """The cell (i, j), under a `method`, in a row whose `text` stands for `item`."""
 
-    method: tuple[str, int]
-    item: tuple[str, int]
+    method: Method
+    item: Item
     text: str
     i: int
     j: int
@@ -48,7 +57,7 @@ def _check_widths(sheet: Sheet, header: int) -> None:
             raise sheet.shifted(i)
 
 
-def find_table(sheet: Sheet, labels: Labels) -> _Table | None:
+def find_table(sheet: Sheet, labels: Labels) -> Layout | None:
     """Return the sheet's table of dispatches, if it has one."""
     reach = range(min(len(sheet.rows), SEARCHED))
     width = min(max(map(len, sheet.rows)), SEARCHED)
@@ -68,20 +77,20 @@ def find_table(sheet: Sheet, labels: Labels) -> _Table | None:
     if (top := next(units, None)) is None:
         return None
     # Text taken from a scan often has Pl for P1. Anywhere but just before P2, that is the loss.
-    if top and labels(sheet.cell(top, left)) == ("number", 2):
+    if top and labels(sheet.cell(top, left)) == Item("number", 2):
         above = sheet.cell(top - 1, left)
         if cells.label(above)[0] in ("pl", "pi"):
             top -= 1
             sheet.rows[top][left] = re.sub("[lI]", "1", above, count=1)
-    return _Table(sheet, left, top)
+    return Layout(sheet, left, top)
 
 
 def _is_aside(row: Sequence[str]) -> bool:
     """Say whether a row holds only units or citations, as a header's second line does."""
-    return all(cells.is_measure(t) or re.fullmatch(r"[\[(].*[\])]", t) for t in row if t)
+    return all(cells.is_measure(t) or _BRACKETED.fullmatch(t) for t in row if t)
 
 
-def _header_row(table: _Table, labels: Labels) -> int | None:
+def _header_row(table: Layout, labels: Labels) -> int | None:
     """Find the methods' labels: above the units, or wherever a transposed table names them."""
     sheet, left, top = table
     rows = [
@@ -121,12 +130,12 @@ def _methods(sheet: Sheet, header: int | None, start: int, end: int) -> list[str
     if header + 1 < len(sheet.rows) and not sheet.cell(header + 1, start):
         below = [sheet.cell(header + 1, j) for j in range(start + 1, end)]
         if _is_aside(below):
-            notes = ["" if re.fullmatch(r"\W*mw\W*", text, re.I) else text for text in below]
+            notes = ["" if _MEGAWATTS.fullmatch(text) else text for text in below]
             return [f"{name} {note}".strip() for name, note in zip(names, notes, strict=True)]
     return names
 
 
-def headings_above(table: _Table, labels: Labels, j: int) -> list[str]:
+def headings_above(table: Layout, labels: Labels, j: int) -> list[str]:
     """Return all the headings over column `j`, from the top: a group's, then the method's own."""
     sheet, left, top = table
     found: list[str] = []
@@ -143,17 +152,13 @@ def headings_above(table: _Table, labels: Labels, j: int) -> list[str]:
     return found
 
 
-def strays(table: _Table, labels: Labels, seen: set[tuple[int, int]]) -> Iterator[str]:
+def strays(table: Layout, labels: Labels, seen: set[tuple[int, int]]) -> Iterator[str]:
     """Name the places of the numbers that are neither labels nor among the cells `seen`."""
     sheet, left, top = table
     header = _header_row(table, labels)
     starts = {start for start, _ in _blocks(table, header, labels)}
     for i, row in enumerate(sheet.rows):
-        if (
-            i == header
-            or _TITLE.match(row[0])
-            or (header is not None and row == sheet.rows[header])
-        ):
+        if _TITLE.match(row[0]) or (header is not None and row == sheet.rows[header]):
             continue
         for j, text in enumerate(row):
             if (i, j) in seen or not is_number(text) or (j in starts and labels(text)):
@@ -166,7 +171,7 @@ def strays(table: _Table, labels: Labels, seen: set[tuple[int, int]]) -> Iterato
                 yield f"{text} in{sheet.at(i, j).removeprefix(sheet.place + ',')}"
 
 
-def _blocks(table: _Table, header: int | None, labels: Labels) -> list[tuple[int, int]]:
+def _blocks(table: Layout, header: int | None, labels: Labels) -> list[tuple[int, int]]:
     """Return each side-by-side block's column of labels, and the column after its last."""
     sheet, left, top = table
     rows = [row for row in sheet.rows[top:] if len(row) > left and labels(row[left])]
@@ -181,15 +186,15 @@ def _blocks(table: _Table, header: int | None, labels: Labels) -> list[tuple[int
     return list(zip(starts, [*starts[1:], width], strict=True))
 
 
-def _keys(methods: Sequence[str]) -> Iterator[tuple[str, int]]:
+def _keys(methods: Sequence[str]) -> Iterator[Method]:
     """Tell apart methods that share a label."""
     seen: Counter[str] = Counter()
     for text in methods:
         seen[text] += 1
-        yield str(text), seen[text]
+        yield Method(str(text), seen[text])
 
 
-def entries(table: _Table, labels: Labels, unused: list[str]) -> Iterator[Entry]:
+def entries(table: Layout, labels: Labels, unused: list[str]) -> Iterator[Entry]:
     """Yield every cell that has both a method and an item, block by block."""
     sheet, left, _ = table
     header = _header_row(table, labels)

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,17 +19,28 @@ from pedlib.tables import brief, fixed
 
 # Real networks lose a few percent. Per-unit values read as MW lose about a hundred times that.
 ABSURD_SHARE = 1 / 3
+# × 10^-3, 1e-4 *, / 100
 _FACTOR = re.compile(r"[×x*] ?1(0|e)|(?<![-\d])10 ?\^?\{? ?- ?\d|\de-\d+ ?[×x*]|/ ?10", re.I)
-Line = tuple[int, str, list[str]]  # a row's index, its label, and its values
+_TIMES = re.compile(r"(^| )[×x*]( |$)")  # left alone, once spaces have cut a factor up
+_PER_UNIT = re.compile(r"\bp\.?u\b|per.unit", re.I)
+_B0_OR_B00 = re.compile(r"b[0o]+")
+_FOOTNOTE = re.compile(r"[*#]( |$)|(sources?|notes?|table)\b", re.I)
+
+
+class Line(NamedTuple):
+    """Row `i` of a sheet, as its label and its values."""
+
+    i: int
+    label: str
+    values: list[str]
 
 
 def _is_prose(row: list[str], n: int, spaced: bool) -> bool:
     """Tell a title or a footnote from a damaged row, which must not be skipped."""
     figures = sum(map(is_number, row))
-    if re.fullmatch(r"b[0o]+", cells.label(row[0])[0]) or is_number(row[0]):
+    if _B0_OR_B00.fullmatch(cells.label(row[0])[0]) or is_number(row[0]):
         return False
-    footnote = re.match(r"[*#]( |$)|(sources?|notes?|table)\b", row[0], re.I)
-    return bool(footnote) or (figures < n - 1 and (spaced or len(row) != n))
+    return bool(_FOOTNOTE.match(row[0])) or (figures < n - 1 and (spaced or len(row) != n))
 
 
 def _lines(sheet: Sheet, names: tuple[str, ...]) -> list[Line]:
@@ -39,37 +51,34 @@ def _lines(sheet: Sheet, names: tuple[str, ...]) -> list[Line]:
         filled = [k for k, cell in enumerate(row) if cell]
         row = row[filled[0] : filled[-1] + 1]
         name, values = ("", row) if is_number(row[0]) else (row[0], row[1:])
-        if (
-            not lines
-            and len(names) > 1
-            and (row[-len(names) :] in counts or row == [str(len(names))])
-        ):
+        numbers_units = row[-len(names) :] in counts or row == [str(len(names))]
+        if not lines and len(names) > 1 and numbers_units:
             continue
         if any(map(is_number, values)) and not _is_prose(row, len(names), sheet.spaced):
-            lines.append((i, name, values))
+            lines.append(Line(i, name, values))
     head = lines[: len(names)]
     if [v[0] for _, _, v in head] in counts and all(len(v) > len(names) for _, _, v in head):
-        lines[: len(names)] = [(i, values[0], values[1:]) for i, _, values in head]
+        lines[: len(names)] = [Line(i, values[0], values[1:]) for i, _, values in head]
     return lines
 
 
 def _coefficients(sheet: Sheet, names: tuple[str, ...]) -> Loss:
     n, lines = len(names), _lines(sheet, names)
     shape = f"{n} units need {n} rows of {n} values, then optionally a row B0 and one value B00."
-    labels = [name for _, name, _ in lines[:n]]
+    labels = [line.label for line in lines[:n]]
     if sorted(labels) == sorted(names) and tuple(labels) != names:
         raise InputError(f"{sheet.place}: the rows are not in the order of the units. Sort them.")
     values = []
     for k, (i, _, row) in enumerate(lines):
-        allowed = (n,) if k < n else (n, 1) if k == n == len(lines) - 1 else (n if k == n else 1,)
-        if len(row) not in allowed or k > n + 1:
+        may_be_b00 = k == n + 1 or k == n == len(lines) - 1
+        if not ((len(row) == n and k <= n) or (len(row) == 1 and may_be_b00)):
             raise InputError(f"{sheet.at(i)}: found {len(row)} values. {shape}")
         with located(sheet.at(i)):
             values.append([float(number(text, sheet.mark)) for text in row])
     if len(values) < n:
         raise InputError(f"{sheet.place}: found {len(values)} rows of figures. {shape}")
     rest = values[n:]
-    if len(rest) == 1 and (len(rest[0]) < n or cells.label(lines[n][1])[0] == "b00"):
+    if len(rest) == 1 and (len(rest[0]) < n or cells.label(lines[n].label)[0] == "b00"):
         rest.insert(0, [0.0] * n)
     return Loss(values[:n], rest[0] if rest else None, rest[1][0] if len(rest) > 1 else 0.0)
 
@@ -78,10 +87,10 @@ def _check_words(sheet: Sheet, base: float | None) -> None:
     """Refuse titles that change what the figures mean."""
     for i, row in enumerate(sheet.rows):
         words = plain(" ".join(cell for cell in row if not is_number(cell)))
-        alone = sheet.spaced and re.search(r"(^| )[×x*]( |$)", words[1:])
+        alone = sheet.spaced and _TIMES.search(words[1:])
         if _FACTOR.search(words) or alone:
             raise InputError(f"{sheet.at(i)}: {words!r} scales the figures. Multiply it into them.")
-        if base is None and re.search(r"\bp\.?u\b|per.unit", words, re.I):
+        if base is None and _PER_UNIT.search(words):
             raise InputError(
                 f"{sheet.at(i)}: the values are per unit. Give their base with --loss-base."
             )
@@ -115,7 +124,7 @@ def read_loss(path: Path, system: System, base: float | None, decimal: str | Non
         raise InputError(f"{path}: found no loss matrix. Call the arrays B, B0 and B00.")
 
     def find(sheet: Sheet) -> Sheet | None:
-        widths = [len(values) for _, _, values in _lines(sheet, system.names)]
+        widths = [len(line.values) for line in _lines(sheet, system.names)]
         square = widths[: len(system.names)] == [len(system.names)] * len(system.names)
         return sheet if square or len(sheets) == 1 else None
 
@@ -126,9 +135,9 @@ def read_loss(path: Path, system: System, base: float | None, decimal: str | Non
 
 def _in_megawatts(loss: Loss, system: System, base: float | None, place: str) -> Loss:
     """Convert from per unit, and refuse losses that no network has."""
-    if base is not None and real("loss_base", base) <= 0:
-        raise InputError(f"loss_base must be above 0 MVA, not {base}.")
     if base is not None:
+        if real("loss_base", base) <= 0:
+            raise InputError(f"loss_base must be above 0 MVA, not {base}.")
         loss = Loss(loss.b / base, loss.b0, loss.b00 * base)
     lost = float(replace(system, loss=loss).transmission_loss(system.pmax))
     if abs(lost) > ABSURD_SHARE * np.abs(system.pmax).sum():

@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from pedlib.errors import InputError, located
+from pedlib.errors import LARGEST_VALUE, InputError, located
 from pedlib.readers.sources import files
 from pedlib.readers.sources.sheets import Sheet
 from pedlib.readers.units import Reading
@@ -24,14 +24,22 @@ _UNREAD = "QD|BS|BUS_AREA|VM|VA|BASE_KV|ZONE|VMAX|VMIN|PG|QG|QMAX|QMIN|VG|MBASE|
 _HARMLESS = re.compile(
     rf"line \d+: [\w.]+\([^=,]*,[\[ ]*(?:(?:{_UNREAD})\b[, ]*)+\]? ?\) ?=(?! ?\[\])"
 )
-Matrix = list[tuple[int, list[float]]]  # each row with its line
+
+
+class Row(NamedTuple):
+    """A row of a matrix, with its line in the file."""
+
+    line: int
+    values: list[float]
+
+
+Matrix = list[Row]
 
 
 def is_case(sheets: list[Sheet]) -> bool:
     """Say whether the variables are those of a case."""
-    return {"bus", "gen"} <= {
-        leaf(sheet) for sheet in sheets if len(sheet.rows) != 1 or len(sheet.rows[0]) > 2
-    }
+    tables = [sheet for sheet in sheets if len(sheet.rows) != 1 or len(sheet.rows[0]) > 2]
+    return {"bus", "gen"} <= {leaf(sheet) for sheet in tables}
 
 
 def _matrix(sheets: list[Sheet], name: str) -> Matrix:
@@ -44,14 +52,13 @@ def _matrix(sheets: list[Sheet], name: str) -> Matrix:
     changes = [line for line in found[-1].doubt.splitlines() if not _HARMLESS.match(line)]
     sheet, rows = settled(replace(found[-1], doubt="\n".join(changes)), []), []
     for line, row in zip(sheet.numbers, sheet.rows, strict=True):
-        if (name != "gencost" and len(row) != len(sheet.rows[0])) or len(row) < _WIDTHS.get(
-            name, 0
-        ):
+        ragged = name != "gencost" and len(row) != len(sheet.rows[0])
+        if ragged or len(row) < _WIDTHS.get(name, 0):
             raise InputError(
                 f"{sheet.place}, line {line}: this row of {name} has {len(row)} values."
             )
         try:
-            rows.append((line, list(map(float, row))))
+            rows.append(Row(line, list(map(float, row))))
         except ValueError:
             raise InputError(
                 f"{sheet.place}, line {line}: {name} must hold plain numbers."
@@ -67,9 +74,8 @@ def _segments(row: list[float], pmin: float, pmax: float) -> list[Segment]:
     values = row[COST_FIRST : COST_FIRST + 2 * int(count)]
     points = list(zip(values[::2], values[1::2], strict=True))
     edges, segments = [-math.inf, *values[2:-2:2], math.inf], list[Segment]()
-    for ((x, cost), (further, dearer)), (start, end) in zip(
-        pairwise(points), pairwise(edges), strict=True
-    ):
+    for k, (start, end) in enumerate(pairwise(edges)):
+        (x, cost), (further, dearer) = points[k : k + 2]
         if not x < further:
             raise InputError(f"the outputs of its cost must rise, and {further:g} follows {x:g}.")
         low, high, slope = max(start, pmin), min(end, pmax), (dearer - cost) / (further - x)
@@ -96,9 +102,8 @@ def _finite_limits(running: dict[int, list[float]], costs: Matrix, load: float) 
     """Replace infinite limits, in place, by ones that no optimum reaches. Return a note on it."""
     rising = {k for k, gen in running.items() if gen[GEN_PMAX] == math.inf}
     falling = {k for k, gen in running.items() if gen[GEN_PMIN] == -math.inf}
-    curves = {
-        (costs[k - 1][1][COST_MODEL], *costs[k - 1][1][COST_COUNT:]) for k in rising | falling
-    }
+    unlimited = [costs[k - 1].values for k in rising | falling]
+    curves = {(cost[COST_MODEL], *cost[COST_COUNT:]) for cost in unlimited}
     if rising and falling and len(curves) > 1:
         raise InputError(
             f"generator {min(rising)} has no upper limit and generator {min(falling)} no lower "
@@ -110,12 +115,9 @@ def _finite_limits(running: dict[int, list[float]], costs: Matrix, load: float) 
         running[k][GEN_PMAX] = reach
     for k in falling:
         running[k][GEN_PMIN] = -reach
-    count = len(rising | falling)
-    return (
-        [f"{count} generators have infinite limits, which are read as ±{reach:g} MW."]
-        if count
-        else []
-    )
+    if not unlimited:
+        return []
+    return [f"{len(unlimited)} generators have infinite limits, which are read as ±{reach:g} MW."]
 
 
 def _reserves(
@@ -144,10 +146,23 @@ def _reserves(
         )
     caps: list[float | None] = [0.0] * len(generators)
     for place, k in enumerate(members):
-        ramp = generators[k][1][GEN_RAMP_10 : GEN_RAMP_10 + 1]
+        ramp = generators[k].values[GEN_RAMP_10 : GEN_RAMP_10 + 1]
         caps[k] = min([*amounts[place : place + 1], *filter(None, ramp)], default=None)
     notes = ["the price of reserve is the same for all, and is left out of the cost."]
     return required[0], caps, notes if any(prices) else []
+
+
+def _demand(buses: Matrix) -> float:
+    """Add up the loads. A shunt takes its Gs at the nominal voltage, as in MATPOWER's DC OPF."""
+    loads = []
+    for line, bus in buses:
+        if bus[BUS_TYPE] == ISOLATED:
+            continue
+        load = bus[BUS_DEMAND] + (bus[BUS_SHUNT] if len(bus) > BUS_SHUNT else 0)
+        if not abs(load) < LARGEST_VALUE:
+            raise InputError(f"line {line}: the bus's demand is {load}.")
+        loads.append(load)
+    return math.fsum(loads)
 
 
 def read_case(path: object, sheets: list[Sheet], own_reserve: bool) -> Reading:
@@ -158,12 +173,6 @@ def read_case(path: object, sheets: list[Sheet], own_reserve: bool) -> Reading:
     buses, generators, costs = case.values()
     files.check_unit_count(path, len(generators))
     isolated = {bus[BUS_NUMBER] for _, bus in buses if bus[BUS_TYPE] == ISOLATED}
-    # A shunt takes its Gs at the nominal voltage, as in MATPOWER's DC optimal power flow.
-    loads = [
-        (line, sum(bus[BUS_DEMAND : BUS_SHUNT + 1 : 2]))
-        for line, bus in buses
-        if bus[BUS_TYPE] != ISOLATED
-    ]
     running = {
         k: gen
         for k, (_, gen) in enumerate(generators, 1)
@@ -174,14 +183,11 @@ def read_case(path: object, sheets: list[Sheet], own_reserve: bool) -> Reading:
             raise InputError(f"a MATPOWER case needs mpc.{missing[0]}, and this file has none.")
         if len(costs) not in (len(generators), 2 * len(generators)):  # then reactive costs follow
             raise InputError(
-                f"line {costs[0][0]}: {len(costs)} rows of costs, for {len(generators)} generators."
+                f"line {costs[0].line}: {len(costs)} rows of costs, for {len(generators)} generators."
             )
-        for line, load in loads:
-            if not abs(load) < 1e15:
-                raise InputError(f"line {line}: the bus's demand is {load}.")
+        demand = _demand(buses)
         if not running:
             raise InputError("no generator is in service.")
-        demand = math.fsum(load for _, load in loads)
         reserve, caps, notes = _reserves(sheets if own_reserve else [], generators)
         notes += _finite_limits(running, costs, abs(demand) + reserve)
     units = []

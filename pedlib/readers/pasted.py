@@ -1,4 +1,4 @@
-"""Put back the rows and headings of a table of results that was copied from a PDF."""
+"""Put back the rows and headings of a table of results that was pasted as text."""
 
 import re
 from dataclasses import replace
@@ -109,9 +109,10 @@ def _mend_row(row: list[str], labels: Labels) -> list[str]:
     if len(row) > 2 and row[0].upper() in ("P", "PG") and row[1].isdecimal() and not labels(row[0]):
         return _glued([row[0] + row[1], *row[2:3]]) + row[3:]
     label, _, figure = row[0].rpartition(" ")
-    if is_number(figure) and (
-        labels.kind(label) in ITEMS or (label.endswith(")") and labels.kind(label) in UNIT_KINDS)
-    ):
+    if not is_number(figure):
+        return row
+    kind = labels.kind(label)
+    if kind in ITEMS or (kind in UNIT_KINDS and label.endswith(")")):
         return [label, figure, *row[1:]]
     return row
 

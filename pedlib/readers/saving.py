@@ -10,7 +10,7 @@ from pedlib.dispatch import check_system
 from pedlib.errors import InputError
 from pedlib.output import PathLike, as_path
 from pedlib.readers.folders import SETTINGS
-from pedlib.readers.units import GUARDED
+from pedlib.readers.rows import GUARDED
 from pedlib.system import System
 
 

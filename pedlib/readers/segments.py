@@ -36,7 +36,8 @@ def _groups(rows: list[Row]) -> list[list[int]]:
             last = named.setdefault(row.unit.name, [])
         elif row.unit.name or not last or not _continues(row, rows[last[0]]):
             last = []
-        groups += [] if last else [last]
+        if not last:
+            groups.append(last)
         last.append(k)
     return groups
 

@@ -15,6 +15,7 @@ _LOOK_ALIKES = str.maketrans(
 _BLANK = re.compile(r"[-_.*\s]*|n[/.]?a\.?|n/?r|none|nil|null|\[\s*\]|\(\s*\)", re.I)
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,30})?")
+# -1,234.5 or $ 2.1×10^-3, with any bold face, footnote mark or measure around it
 _FIGURE = re.compile(
     r"""(?:\\(?:text|math)bf\{|="|[*'$€£\ ])*
     (?P<sign>[-+]?)\ ?[$€£]?
@@ -31,6 +32,7 @@ _SHAPES = {
     )
     for mark, group in (".,", ",.")
 }
+_RAISED_AFTER_DIGIT = re.compile(f"[0-9][{_SUPERSCRIPTS}₀-₉½¼¾]")  # 12³, 7½
 LONGEST_NUMBER = 80  # characters
 
 
@@ -50,6 +52,11 @@ def is_blank(text: str) -> bool:
     return not text or (not text[0].isdigit() and bool(_BLANK.fullmatch(plain(text))))
 
 
+def has_digit(text: str) -> bool:
+    """Say whether there is a digit anywhere in the text."""
+    return any(map(str.isdecimal, text))
+
+
 def readings(text: str) -> dict[str, Decimal]:
     """Return the cell's value under each decimal mark that gives it one."""
     if isinstance(text, Stored):
@@ -60,7 +67,7 @@ def readings(text: str) -> dict[str, Decimal]:
         # A raised figure is a power of ten or a footnote, never a further digit.
         text = re.sub(f"(?<=10)(?=[⁻⁺]?[{_SUPERSCRIPTS}])", "^", text) if "×" in text else text
         text = re.sub(f"([.,][0-9]+)[{_SUPERSCRIPTS}]$|[ᵃᵇᶜᵈ]$", r"\1", text)
-        if re.search(f"[0-9][{_SUPERSCRIPTS}₀-₉½¼¾]", text):
+        if _RAISED_AFTER_DIGIT.search(text):
             return {}
     figure = _FIGURE.fullmatch(plain(text))
     found = {}
@@ -80,10 +87,10 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that some cell cannot be read without."""
     marks: set[str] = set()
     for cell in cells:
-        if ("," in cell or ("." in cell and "." not in marks)) and len(
-            found := readings(cell)
-        ) == 1:
-            marks.update(found)
+        if "," in cell or ("." in cell and "." not in marks):
+            found = readings(cell)
+            if len(found) == 1:
+                marks.update(found)
     return marks
 
 
