@@ -40,18 +40,19 @@ def _text(value: Any, indent: str = "") -> str:
     return json.dumps(value, allow_nan=False)
 
 
+def _is_replaceable(path: Path) -> bool:
+    """Say whether a path is an empty file, or a certificate."""
+    try:
+        return path.is_file() and (not path.stat().st_size or "tree" in verify.read_file(path))
+    except verify.NoCertificateError:
+        return False
+
+
 def check_path(path: Path) -> None:
     """Refuse a place that is missing, or that holds anything but an earlier certificate."""
     check_folder(path)
-    if os.path.exists(path):  # noqa: PTH110  (Path.exists can raise)
-        try:
-            earlier = path.is_file() and (
-                not path.stat().st_size or "tree" in verify.read_file(path)
-            )
-        except verify.NoCertificateError:
-            earlier = False
-        if not earlier:
-            raise InputError(f"{path} exists and is no certificate. Choose another name.")
+    if os.path.exists(path) and not _is_replaceable(path):  # noqa: PTH110  (Path.exists can raise)
+        raise InputError(f"{path} exists and is no certificate. Choose another name.")
 
 
 def save_certificate(best: "Optimum", path: PathLike) -> None:
@@ -98,8 +99,8 @@ class Verification:
 
 def _data(system: dict[str, Any]) -> Any:
     """Return what a system's proof depends on, besides its demand and reserve."""
-    plain = json.loads(json.dumps(system))  # tuples become lists
-    return [unit | {"name": ""} for unit in plain["units"]], plain["loss"]
+    data = [unit | {"name": ""} for unit in system["units"]], system["loss"]
+    return json.loads(json.dumps(data, default=float))  # only lists and floats, to be compared
 
 
 def verify_certificate(path: PathLike) -> Verification:
@@ -107,11 +108,10 @@ def verify_certificate(path: PathLike) -> Verification:
 
     A file that is damaged, too large or no certificate raises InputError.
     """
-    file = as_path("The certificate", path)
-    status, message = verify.verify(file)
+    status, message, found = verify.examine(as_path("The certificate", path))
     if status == verify.NO_CERTIFICATE:
         raise InputError(message)
-    found = json.loads(file.read_bytes())
-    data = _data(found["system"])
-    name = next((name for name, other in bundled().items() if _data(describe(other)) == data), None)
-    return Verification(status == verify.HOLDS, message, found["lower_bound"], found["cost"], name)
+    data, others = _data(found["system"]), bundled(count=len(found["system"]["units"]))
+    name = next((name for name, other in others.items() if _data(describe(other)) == data), None)
+    cost = None if found["cost"] is None else float(found["cost"])
+    return Verification(status == verify.HOLDS, message, float(found["lower_bound"]), cost, name)

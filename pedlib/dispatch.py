@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pedlib.errors import LARGEST_VALUE, InputError, real
-from pedlib.system import Floats, System, format_spans
-from pedlib.tables import Table, Tabular, brief, fixed
+from pedlib.system import Floats, System
+from pedlib.tables import Table, Tabular, brief, fixed, format_spans
 
 TOLERANCE = 1e-6  # MW by which a constraint may be missed in a feasible dispatch
 
@@ -125,12 +125,13 @@ def reserve_finding(system: System, reserve: float) -> Finding:
 def _outside(system: System, power: Floats, kind: str, slack: Floats | float) -> list[Finding]:
     found = []
     low, high = system.ramp_windows.T if kind == "ramp" else (system.pmin, system.pmax)
+    limit = "ramp limit" if kind == "ramp" else "limit"
     excess = np.maximum(low - power, power - high)
     for k in np.flatnonzero(excess > slack):
         side, end, edge = ("below", "lower", low) if power[k] < low[k] else ("above", "upper", high)
         message = (
             f"Unit {system.names[k]}, at {brief(power[k])} MW, is {size(excess[k])} MW {side} "
-            f"its {end} {'ramp ' * (kind == 'ramp')}limit of {brief(edge[k])} MW."
+            f"its {end} {limit} of {brief(edge[k])} MW."
         )
         found.append(Finding(kind, system.names[k], float(excess[k]), message))
     return found
@@ -139,7 +140,7 @@ def _outside(system: System, power: Floats, kind: str, slack: Floats | float) ->
 def unit_findings(
     system: System, power: Floats, slack: Floats | float = TOLERANCE
 ) -> list[Finding]:
-    """Return the limits, ramps and zones that the outputs break by more than `slack` MW."""
+    """Return the limits (equation 3), ramps and zones (7) that are missed by over `slack` MW."""
     found = _outside(system, power, "limit", slack) + _outside(system, power, "ramp", slack)
     depths = system.zone_depths(power)
     for k in map(int, np.flatnonzero(depths > slack)):
@@ -158,9 +159,7 @@ def check_system(system: object) -> None:
         raise InputError(f"system must be a pedlib.System, not {system!r}. Use load_system.")
 
 
-def evaluate(system: System, power: ArrayLike) -> Dispatch:
-    """Return the cost, loss, reserve and violations of `power`: one output per unit, in MW."""
-    check_system(system)
+def _outputs(system: System, power: ArrayLike) -> Floats:
     try:
         outputs = np.array(power, dtype=float)
     except (TypeError, ValueError):
@@ -170,16 +169,24 @@ def evaluate(system: System, power: ArrayLike) -> Dispatch:
             f"power needs one output for each of {len(system.units)} units; "
             f"its shape is {outputs.shape}."
         )
-    for k in np.flatnonzero(~(np.abs(outputs) <= LARGEST_VALUE))[:1]:
+    for k in np.flatnonzero(~(np.abs(outputs) <= LARGEST_VALUE)):  # `real` refuses it
         real(f"The output of unit {system.names[k]}", outputs[k])
     outputs.flags.writeable = False
+    return outputs
 
+
+def evaluate(system: System, power: ArrayLike) -> Dispatch:
+    """Return the cost, loss, reserve and violations of `power`: one output per unit, in MW."""
+    check_system(system)
+    outputs = _outputs(system, power)
+    cost = float(system.unit_costs(outputs).sum())  # equation 1
     loss = float(system.transmission_loss(outputs))
-    reserve = float(system.unit_reserves(outputs).sum())
     imbalance = float(outputs.sum()) - system.demand - loss
-    violations = [balance_finding(imbalance)] if abs(imbalance) > TOLERANCE else []
-    violations += unit_findings(system, outputs)
-    if system.reserve - reserve > TOLERANCE:
+    reserve = float(system.unit_reserves(outputs).sum())  # equations 5 and 6
+    violations = []
+    if abs(imbalance) > TOLERANCE:  # equation 2
+        violations.append(balance_finding(imbalance))
+    violations += unit_findings(system, outputs)  # equations 3 and 7
+    if system.reserve - reserve > TOLERANCE:  # equation 4
         violations.append(reserve_finding(system, reserve))
-    cost = float(system.unit_costs(outputs).sum())
     return Dispatch(system, outputs, cost, loss, reserve, violations)

@@ -4,8 +4,8 @@ import numpy as np
 
 from pedlib.dispatch import TOLERANCE
 from pedlib.errors import InfeasibleError
-from pedlib.system import Floats, System, format_spans
-from pedlib.tables import brief
+from pedlib.system import Floats, System
+from pedlib.tables import brief, format_spans
 
 # Reachable totals can double with each zoned unit. Past this many stretches, stop tracking them.
 MOST_STRETCHES = 4096
@@ -57,7 +57,7 @@ def _check_zone_gaps(system: System) -> None:
     for below, above in zip(totals[:-1, 1], totals[1:, 0], strict=True):
         if below + TOLERANCE < system.demand < above - TOLERANCE:
             names = [name for name, u in zip(system.names, system.units, strict=True) if u.zones]
-            whose = f"unit {', '.join(names)}" if len(names) == 1 else f"{len(names)} units"
+            whose = f"unit {names[0]}" if len(names) == 1 else f"{len(names)} units"
             gap = f"between {brief(below)} and {brief(above)} MW"
             raise unmet(system, f"the zones of {whose} leave no total {gap}")
 
@@ -69,11 +69,10 @@ def _check_reserve(system: System, low: Floats, high: Floats) -> None:
         kink = np.where(system.has_zones, high, system.pmax - system.reserve_max)
         most -= max(0.0, system.demand - np.clip(kink, low, high).sum())
     if system.reserve > most + TOLERANCE:
+        hint = " Units with zones give no reserve." if system.has_zones.any() else ""
         raise InfeasibleError(
             f"Reserve of {brief(system.reserve)} MW cannot be kept: at a demand of "
-            f"{brief(system.demand)} MW the units can hold at most {brief(most)} MW."
-            + " Units with zones give no reserve."
-            * bool(system.has_zones.any())
+            f"{brief(system.demand)} MW the units can hold at most {brief(most)} MW.{hint}"
         )
 
 

@@ -1,4 +1,14 @@
-"""The model: a system of units and its losses, with the paper's equations 1 to 8."""
+"""The model: a system of units and its losses, with the paper's equations 1 to 8.
+
+    1     cost                      `System.unit_costs`
+    2     balance                   `System.imbalance`
+    3     limits                    `System.pmin` and `System.pmax`
+    4–6   spinning reserve          `System.reserve` and `System.unit_reserves`
+    7     prohibited zones          `System.zone_depths`
+    8     the count of sub-spaces   `System.subspaces`
+
+`dispatch.evaluate` holds a dispatch to equations 2 to 7.
+"""
 
 import dataclasses
 import math
@@ -11,9 +21,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pedlib import listing
 from pedlib.errors import LARGEST_VALUE, InputError, real, whole
 from pedlib.tables import Table, Tabular, brief
-from pedlib.unit import CURVE_TERMS, Span, Unit
+from pedlib.unit import CURVE_TERMS, Unit
 
 Floats = NDArray[np.float64]
 
@@ -43,7 +54,7 @@ class Loss:
         if vector.shape != matrix.shape[:1]:
             raise InputError(f"The loss row B0 needs {len(matrix)} values, not {vector.size}.")
         for name, array in (("B", matrix), ("B0", vector)):
-            for at in np.argwhere(~(np.abs(array) <= LARGEST_VALUE))[:1]:
+            for at in np.argwhere(~(np.abs(array) <= LARGEST_VALUE)):  # `real` refuses it
                 real(f"Loss coefficient {name}{(at + 1).tolist()}", array[tuple(at)])
         vars(self).update(b=matrix, b0=vector, b00=real("Loss coefficient B00", b00))
 
@@ -133,6 +144,50 @@ class System(Tabular):
             loss=loss,
         )
 
+    # The paper's equations
+
+    def unit_costs(self, power: Floats) -> Floats:
+        """Return each unit's cost in $/h (equation 1, with cubics, valve points and segments).
+
+        Like the other equations, this takes one dispatch or an array with one dispatch to a row.
+        """
+        if not self.has_segments:
+            return _cost(self, power)
+        return self._segment_costs(power).min(axis=-2)
+
+    def transmission_loss(self, power: Floats) -> Any:
+        """Return the loss in MW: the P_L of equation 2."""
+        if self.loss is None:
+            return np.zeros(power.shape[:-1])
+        # Sums, not matrix products: BLAS rounds differently on each processor, and a stochastic
+        # search amplifies the last bit.
+        pull = (self.loss.b * power[..., None, :]).sum(axis=-1) + self.loss.b0
+        return (pull * power).sum(axis=-1) + self.loss.b00
+
+    def imbalance(self, power: Floats) -> Any:
+        """Return output less demand and loss, in MW (equation 2)."""
+        return power.sum(axis=-1) - self.demand - self.transmission_loss(power)
+
+    def unit_reserves(self, power: Floats) -> Floats:
+        """Return each unit's reserve in MW (equations 5 and 6). Above pmax it has none."""
+        headroom = np.minimum(np.maximum(self.pmax - power, 0.0), self.reserve_max)
+        return np.where(self.has_zones, 0.0, headroom)
+
+    def zone_depths(self, power: Floats) -> Floats:
+        """Return how far each unit is inside a zone, in MW; 0 if it is in none (equation 7)."""
+        owner, low, high = self.zones
+        output = power[..., owner]
+        depths = np.zeros(power.shape)
+        np.maximum.at(depths.T, owner, np.minimum(output - low, high - output).T)
+        return depths
+
+    @property
+    def subspaces(self) -> int:
+        """The number of convex pieces into which the zones cut the search (equation 8)."""
+        return math.prod(len(unit.regions) for unit in self.units)
+
+    # Changed copies
+
     def replace(self, **changes: Any) -> "System":
         """Return a copy with some fields changed, as in ``system.replace(demand=2400)``."""
         return dataclasses.replace(self, **changes)
@@ -143,20 +198,21 @@ class System(Tabular):
             raise InputError(
                 "A system with losses cannot be copied: they would depend on the network."
             )
-        units = [dataclasses.replace(u, name="") for u in self.units] * whole(
-            "count", count, least=1
-        )
-        return System(units, self.demand * count, self.reserve * count)
+        count = whole("count", count, least=1)
+        units = [dataclasses.replace(unit, name="") for unit in self.units]
+        return System(units * count, self.demand * count, self.reserve * count)
 
     def without(self, *, zones: bool = False, ramps: bool = False) -> "System":
         """Return a copy with no zones or no ramp limits. Each unit's reserve stays as it was."""
         units = list(self.units)
         if zones:
-            free = {"zones": (), "reserve_max": 0.0}
-            units = [dataclasses.replace(u, **free) if u.zones else u for u in units]  # type: ignore[arg-type]
+            free: dict[str, Any] = {"zones": (), "reserve_max": 0.0}
+            units = [dataclasses.replace(u, **free) if u.zones else u for u in units]
         if ramps:
             units = [dataclasses.replace(u, p_prev=None) for u in units]
         return self.replace(units=units)
+
+    # The units' data, gathered
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -182,9 +238,8 @@ class System(Tabular):
     def curves(self) -> Curves:
         """Every unit's `curves`, as arrays."""
         terms = attrgetter("pmin", "pmax", "pmin", *CURVE_TERMS)
-        table = np.empty(
-            (max(len(u.curves) for u in self.units), len(self.units), len(Curves._fields))
-        )
+        most = max(len(unit.curves) for unit in self.units)
+        table = np.empty((most, len(self.units), len(Curves._fields)))
         for k, unit in enumerate(self.units):
             rows = np.array([terms(curve) for curve in unit.curves])
             rows[0, 0], rows[-1, 1] = -math.inf, math.inf
@@ -204,25 +259,12 @@ class System(Tabular):
         edges = _frozen([zone for unit in self.units for zone in unit.zones]).reshape(-1, 2)
         return _frozen(owners, np.intp), edges[:, 0], edges[:, 1]
 
-    @property
-    def subspaces(self) -> int:
-        """The number of convex pieces into which the zones cut the search (equation 8)."""
-        return math.prod(len(unit.regions) for unit in self.units)
-
-    def unit_costs(self, power: Floats) -> Floats:
-        """Return each unit's cost in $/h (equation 1, with cubics, valve points and segments).
-
-        Like the methods below, this takes one dispatch or an array with one dispatch to a row.
-        """
-        if not self.has_segments:
-            return _cost(self, power)
-        return self._segment_costs(power).min(axis=-2)
+    # More about a dispatch
 
     def _segment_costs(self, power: Floats) -> Floats:
         curves, power = self.curves, power[..., None, :]
-        return np.where(
-            (curves.low <= power) & (power <= curves.high), _cost(curves, power), np.inf
-        )
+        applies = (curves.low <= power) & (power <= curves.high)
+        return np.where(applies, _cost(curves, power), np.inf)
 
     def fuels(self, power: Floats) -> list[str | None]:
         """Return the fuel that each unit burns in one dispatch; None if it has no segments."""
@@ -234,81 +276,29 @@ class System(Tabular):
             for unit, k in zip(self.units, places, strict=True)
         ]
 
-    def transmission_loss(self, power: Floats) -> Any:
-        """Return the loss in MW."""
-        if self.loss is None:
-            return np.zeros(power.shape[:-1])
-        # Sums, not matrix products: BLAS rounds differently on each processor, and a stochastic
-        # search amplifies the last bit.
-        pull = (self.loss.b * power[..., None, :]).sum(axis=-1) + self.loss.b0
-        return (pull * power).sum(axis=-1) + self.loss.b00
-
     def delivery_factors(self, power: Floats) -> Floats:
         """Return the share of each unit's next MW that reaches the load."""
         if self.loss is None:
             return np.ones_like(power)
         return 1 - ((self.loss.b + self.loss.b.T) * power[..., None, :]).sum(axis=-1) - self.loss.b0
 
-    def imbalance(self, power: Floats) -> Any:
-        """Return output less demand and loss, in MW (equation 2)."""
-        return power.sum(axis=-1) - self.demand - self.transmission_loss(power)
-
-    def unit_reserves(self, power: Floats) -> Floats:
-        """Return each unit's reserve in MW (equations 5 and 6). Above pmax it has none."""
-        headroom = np.minimum(np.maximum(self.pmax - power, 0.0), self.reserve_max)
-        return np.where(self.has_zones, 0.0, headroom)
-
-    def zone_depths(self, power: Floats) -> Floats:
-        """Return how far each unit is inside a zone, in MW; 0 if it is in none (equation 7)."""
-        owner, low, high = self.zones
-        output = power[..., owner]
-        depths = np.zeros(power.shape)
-        np.maximum.at(depths.T, owner, np.minimum(output - low, high - output).T)
-        return depths
+    # Showing
 
     def rows(self) -> list[dict[str, Any]]:
         """Return the fields of each unit, or of each of its segments, after its `position`.
 
         What belongs to the whole unit stands in its first row.
         """
-        rows = []
-        shared = ("zones", "reserve_max", "p_prev", "ramp_up", "ramp_down")
-        for position, unit in enumerate(self.units):
-            own = {key: getattr(unit, key) for key in shared}
-            for curve in unit.curves:
-                row = {"position": position} | ({"fuel": curve.fuel} if self.has_segments else {})
-                rows.append(
-                    row | {k: getattr(curve, k) for k in ("pmin", "pmax", *CURVE_TERMS)} | own
-                )
-                own = dict.fromkeys(shared) | {"zones": ()}
-        return rows
+        return listing.rows(self.units)
 
     def table(self) -> Table:
         """Return the units' data, leaving out columns that no unit uses."""
-        rows = self.rows()
-        columns = {"Unit": [self.names[row["position"]] for row in rows]}
-        for key in list(rows[0])[1:]:
-            values = [row[key] for row in rows]
-            if key == "fuel":
-                columns[key] = values
-            elif key == "zones" and any(values):
-                columns[key] = [format_spans(zones) for zones in values]
-            elif key in ("pmin", "pmax") or any(values):
-                columns[key] = _aligned(values)
+        columns = listing.columns(self.units, self.names)
         needs = f"Demand {brief(self.demand)} MW, reserve {brief(self.reserve)} MW"
         notes = [f"{needs}, {'with' if self.loss else 'no'} losses."]
-        notes += [f"Source: {self.source}"] if self.source else []
-        notes += [f"Provenance: {self.provenance}"] if self.provenance else []
+        if self.source:
+            notes.append(f"Source: {self.source}")
+        if self.provenance:
+            notes.append(f"Provenance: {self.provenance}")
         notes += [f"Note: {note}" for note in self.notes]
         return Table(list(columns), list(zip(*columns.values(), strict=True)), self.title, notes)
-
-
-def format_spans(spans: Iterable[Span]) -> str:
-    """Write zones or regions as ``185–225; 305–335``."""
-    return "; ".join(f"{brief(low)}–{brief(high)}" for low, high in spans)
-
-
-def _aligned(values: Sequence[float | None]) -> list[str]:
-    """Format a column with as many decimals as its longest entry needs."""
-    decimals = max(len(f"{v:.12f}".rstrip("0").split(".")[1]) for v in values if v is not None)
-    return ["" if value is None else f"{value:.{decimals}f}" for value in values]

@@ -4,7 +4,7 @@ import html
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 # MathJax 2 and 3 leave these classes alone, so a name such as $a_1$ is not typeset.
@@ -26,6 +26,11 @@ def at_least(bound: float) -> str:
 def brief(value: float) -> str:
     """Format for a sentence: up to ten significant digits, no trailing zeros."""
     return f"{value:z.10g}"
+
+
+def format_spans(spans: Iterable[tuple[float, float]]) -> str:
+    """Write zones or regions as ``185–225; 305–335``."""
+    return "; ".join(f"{brief(low)}–{brief(high)}" for low, high in spans)
 
 
 def first_few(words: Sequence[str], most: int) -> str:

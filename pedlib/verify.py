@@ -64,6 +64,9 @@ class Curve(NamedTuple):
     valve_freq: Decimal
 
 
+TERMS = " ".join(Curve._fields)
+
+
 class Unit(NamedTuple):
     """Its allowed outputs in pieces (low, high, curve), and its reserve, min(pmax − P, cap)."""
 
@@ -153,20 +156,24 @@ def read_curve(values: list[Any], name: str) -> Curve:
     return curve
 
 
-def read_unit(value: Any, name: str) -> Unit:
-    """Cut what limits, ramps and zones allow at the segments' ends and at the reserve's kink."""
-    terms = " ".join(Curve._fields)
-    keys = f"name segments zones reserve_max p_prev ramp_up ramp_down {terms}"
-    _, segments, zones, *rest = fields(value, name, keys)
-    cap, previous, up, down = (x if x is None else number(x, name) for x in rest[:4])
-    own = read_curve(rest[4:], name)
-    listed = [fields(s, "a segment", f"fuel {terms}")[1:] for s in items(segments, "segments")]
+def read_curves(own: Curve, segments: Any, name: str) -> list[Curve]:
+    """Return a unit's segments, which must abut from its pmin to its pmax, or its own curve."""
+    listed = [fields(s, "a segment", f"fuel {TERMS}")[1:] for s in items(segments, "segments")]
     curves = [read_curve(segment, name) for segment in listed] or [own]
     starts, ends = [c.pmin for c in curves], [c.pmax for c in curves]
     whole = [own.pmin, *ends] == [*starts, own.pmax] and starts == sorted(starts)
-    expect(
-        whole and not (listed and any(own[2:])), f"the segments of {name} are not its whole cost"
-    )
+    two_costs = bool(listed) and any(own[2:])
+    expect(whole and not two_costs, f"the segments of {name} are not its whole cost")
+    return curves
+
+
+def read_unit(value: Any, name: str) -> Unit:
+    """Cut what limits, ramps and zones allow at the segments' ends and at the reserve's kink."""
+    keys = f"name segments zones reserve_max p_prev ramp_up ramp_down {TERMS}"
+    _, segments, zones, *rest = fields(value, name, keys)
+    cap, previous, up, down = (x if x is None else number(x, name) for x in rest[:4])
+    own = read_curve(rest[4:], name)
+    curves = read_curves(own, segments, name)
     low, high, regions = own.pmin, own.pmax, []
     if previous is not None:
         low = low if down is None else max(low, previous - down)
@@ -175,7 +182,10 @@ def read_unit(value: Any, name: str) -> Unit:
         expect(start < end, f"a zone of {name} runs backwards")
         regions.append((low, min(high, start)))
         low = max(low, end)
-    cap = ZERO if zones else own.pmax - own.pmin if cap is None else cap
+    if zones:
+        cap = ZERO
+    elif cap is None:
+        cap = own.pmax - own.pmin
     expect(len(zones) * len(curves) <= 1_000_000, f"{name} has too many zones and segments")
     pieces, kink = [], own.pmax - cap
     for curve, (start, end) in product(curves, [*regions, (low, high)]):
@@ -315,7 +325,7 @@ def check_twins(system: System, chains: list[list[int]]) -> None:
 def check_split(b: list[list[Decimal]], diagonal: list[Decimal], sign: int) -> None:
     """Show that sign (B − D) is a sum of squares vvᵀ and a diagonally dominant rest."""
     n = len(b)
-    m = [[sign * (b[i][j] - diagonal[i] * (i == j)) for j in range(n)] for i in range(n)]
+    m = [[sign * (b[i][j] - (diagonal[i] if i == j else 0)) for j in range(n)] for i in range(n)]
     for k in range(n):
         if m[k][k] > 0 and all(m[i][i] >= 0 for i in range(n)):
             # Cholesky's step, a little short. Any v would be sound, so it may be rounded.
@@ -357,7 +367,8 @@ def leaf_bound(system: System, leaf: Any, box: list[Any], diagonals: list[Any]) 
     bound = price * (system.demand + system.b00) + mu * system.reserve
     diagonal = pulls = [ZERO] * len(box)
     if system.b:
-        t, diagonal = numbers(leaf["tangent"], "tangent", len(box)), diagonals[price < 0]
+        t = numbers(leaf["tangent"], "tangent", len(box))
+        diagonal = diagonals[1] if price < 0 else diagonals[0]
         pulls = [dot(row, t) - d * x for row, d, x in zip(system.b, diagonal, t)]  # R t
         bound -= price * dot(t, pulls)
     for unit, side, b0, d, pull in zip(system.units, box, system.b0, diagonal, pulls):
@@ -389,16 +400,22 @@ def check(certificate: Any) -> str:
         return f"{said} The one given is feasible, and costs {cost - claim:,.5f} $/h more."
 
 
+def examine(path: str | Path) -> tuple[int, str, Any]:
+    """Return what `verify` does, and then the content that was checked, if it is a certificate."""
+    try:
+        content = read_file(path)
+        return HOLDS, f"The proof holds. {check(content)}", content
+    except FalseProofError as error:
+        return FAILS, f"The proof does not hold: {error}.", content
+    except NoCertificateError as error:
+        return NO_CERTIFICATE, f"{path} is no certificate: {error}.", None
+    except decimal.DecimalException:
+        return NO_CERTIFICATE, f"{path} is no certificate: its numbers are too wild to check.", None
+
+
 def verify(path: str | Path) -> tuple[int, str]:
     """Return the exit status for a file, and a sentence that gives the reason."""
-    try:
-        return HOLDS, f"The proof holds. {check(read_file(path))}"
-    except FalseProofError as error:
-        return FAILS, f"The proof does not hold: {error}."
-    except NoCertificateError as error:
-        return NO_CERTIFICATE, f"{path} is no certificate: {error}."
-    except decimal.DecimalException:
-        return NO_CERTIFICATE, f"{path} is no certificate: its numbers are too wild to check."
+    return examine(path)[:2]
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ Cedar,5,60,90,11,0.025,
 """
 ODD_NAMES = ("<b>x</b>", "$a_1$", "a|b", "=1+1")
 
-with (ROOT / "tests" / "optima.csv").open() as file:
+with (ROOT / "tests" / "optima.csv").open(encoding="utf-8", newline="") as file:
     OPTIMA = [(r["system"], float(r["demand"]), float(r["optimum"])) for r in csv.DictReader(file)]
 
 

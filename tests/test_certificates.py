@@ -232,10 +232,10 @@ def test_a_units_bound_is_just_under_its_least_value(quad, cubic, amp, price, mu
     assert values.min() - 1e-5 <= bound <= values.min() + 1e-10
 
 
-def test_the_checker_runs_alone_with_nothing_installed(proof, tmp_path):
+def test_the_checker_runs_alone_with_nothing_installed(proof, write, tmp_path):
     source = shutil.copy(verify.__file__, tmp_path)
     content = proof("gaing6")
-    (tmp_path / "raised.json").write_text(json.dumps(content | {"lower_bound": 16_000}))
+    write(json.dumps(content | {"lower_bound": 16_000}), "raised.json")
     statuses = [
         subprocess.run(
             [sys.executable, "-I", "-S", source, name], cwd=tmp_path, check=False
@@ -257,6 +257,17 @@ def test_the_command_line_writes_and_checks_and_overwrites_only_a_certificate(
     assert json.loads(capsys.readouterr().out)["bundled"] == "vp3"
     assert main(["solve", "fan5", "--certificate", file]) == 2
     assert main(["solve", "fan5", "--method", "exact", "--certificate", str(other)]) == 2
-    assert (main(["verify", str(other)]), other.read_text()) == (2, "kept")
-    raised = json.loads((tmp_path / "proof.json").read_text()) | {"lower_bound": 9000}
+    assert (main(["verify", str(other)]), other.read_bytes()) == (2, b"kept")
+    raised = json.loads((tmp_path / "proof.json").read_bytes()) | {"lower_bound": 9000}
     assert main(["verify", str(write(json.dumps(raised)))]) == 1
+
+
+def test_what_is_reported_comes_from_the_content_that_was_checked(proof, tmp_path, monkeypatch):
+    claim, check = proof(TRIO)["lower_bound"], verify.check
+
+    def check_while_the_file_changes(content):
+        (tmp_path / "proof.json").write_bytes(b"{}")
+        return check(content)
+
+    monkeypatch.setattr(verify, "check", check_while_the_file_changes)
+    assert pedlib.verify_certificate(tmp_path / "proof.json").lower_bound == claim

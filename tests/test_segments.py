@@ -122,10 +122,10 @@ def test_those_fleets_jump_both_ways_with_and_without_losses_and_are_certified()
 
 def test_a_certificate_with_a_changed_segment_fails(tmp_path):
     pedlib.save_certificate(solve_exact(PAIR), path := tmp_path / "proof.json")
-    content = json.loads(path.read_text())
+    content = json.loads(path.read_text(encoding="utf-8"))
     content["system"]["units"][0]["segments"][1]["linear"] -= 1
     content["system"]["units"][0]["segments"][1]["const"] += 31
-    path.write_text(json.dumps(content))
+    path.write_text(json.dumps(content), encoding="utf-8")
     assert "bound of only" in pedlib.verify_certificate(path).message
 
 

@@ -182,9 +182,8 @@ def read_case(path: object, sheets: list[Sheet], own_reserve: bool) -> Reading:
         if missing := [name for name in _WIDTHS if not case[name]]:
             raise InputError(f"a MATPOWER case needs mpc.{missing[0]}, and this file has none.")
         if len(costs) not in (len(generators), 2 * len(generators)):  # then reactive costs follow
-            raise InputError(
-                f"line {costs[0].line}: {len(costs)} rows of costs, for {len(generators)} generators."
-            )
+            counts = f"{len(costs)} rows of costs, for {len(generators)} generators"
+            raise InputError(f"line {costs[0].line}: {counts}.")
         demand = _demand(buses)
         if not running:
             raise InputError("no generator is in service.")

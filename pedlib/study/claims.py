@@ -51,10 +51,12 @@ def _optima(name: str, demand: float) -> dict[str, Optimum]:
 
 def _judge(row: dict[str, str]) -> Claim:
     name, cost = row["system"], Decimal(row["cost"])
-    optima, (low, high) = _optima(name, float(row["demand"])), stands_for(cost, LEAST_COST_SLACK)
+    optima = _optima(name, float(row["demand"]))
+    low, high = stands_for(cost, LEAST_COST_SLACK)
     copy = next((key for key, best in optima.items() if best.lower_bound <= high), "")
     if copy == name:
-        group, copy = OPTIMAL if low <= optima[name].cost + CENT else ABOVE, ""
+        group = OPTIMAL if low <= optima[name].cost + CENT else ABOVE
+        copy = ""
     elif copy:
         group = OTHER_COPY
     else:

@@ -145,7 +145,8 @@ def run(cell: Cell, runs: int) -> Outcome:
     """Run a cell now, on every core."""
     trials = run_trials(load_system(cell.system), runs, -1, progress=False, **cell.settings())
     rows = [(found.cost - trials.optimum, found.worst_violation) for found in trials.runs]
-    return Outcome(*np.round(rows, 6).T + 0.0)
+    gaps, misses = np.round(rows, 6).T + 0.0  # adding 0 turns −0 into 0
+    return Outcome(gaps, misses)
 
 
 def outcome(cell: Cell, runs: int) -> Outcome:

@@ -23,8 +23,9 @@ def _short(value: Any) -> str:
 def explained(system: System) -> Table:
     """Return each line of a lossless system's certificate, beside what the checker makes of it."""
     with tempfile.TemporaryDirectory() as folder:
-        save_certificate(solve_exact(system), path := Path(folder, "proof.json"))
-        found, verdict = verify.read_file(path), verify.verify(path)[1]
+        path = Path(folder, "proof.json")
+        save_certificate(solve_exact(system), path)
+        _, verdict, found = verify.examine(path)
     meanings = {
         "power": "A dispatch. It must meet every constraint.",
         "cost": "What it costs. The checker prices it again.",

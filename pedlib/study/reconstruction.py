@@ -49,11 +49,11 @@ def _diagonal(rows: Floats, targets: Floats, slacks: Floats) -> tuple[Floats, fl
 def _fit(diagonal: Floats) -> Fit:
     system = load_system("lee15", loss=Loss(np.diag(diagonal)))
     system = system.replace(title="lee15 with reconstructed losses", source="", provenance="")
-    best, (power, losses) = solve_exact(system), printed_losses()
+    best = solve_exact(system)
+    power, losses = printed_losses()
     error = np.abs(system.transmission_loss(power) - losses).max()
-    return Fit(
-        system, best, error, float(paper.columns("IV")[paper.AUTHOR].figures["cost"]) - best.cost
-    )
+    printed = float(paper.columns("IV")[paper.AUTHOR].figures["cost"])
+    return Fit(system, best, error, printed - best.cost)
 
 
 def even_fit() -> Fit:
@@ -68,7 +68,8 @@ def favourable_fit() -> Fit:
     At a price λ, a unit that is free both ways needs an incremental cost of λ (1 − 2 d P); one at
     the top of its region needs no more, one at the bottom no less. For each λ that is linear in d.
     """
-    system, (power, losses) = load_system("lee15"), printed_losses()
+    system = load_system("lee15")
+    power, losses = printed_losses()
     own = np.array(paper.columns("IV")[paper.AUTHOR].outputs, dtype=float)
     slopes = system.linear + 2 * system.quad * own
     sides = [

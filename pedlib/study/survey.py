@@ -20,6 +20,7 @@ UNCONFIRMED = ("korea140", "korea140-noramp")
 SECOND_LOOK = 0.01
 # The paper behind these columns lists no ramp limits, so none are held against them.
 WITHOUT_RAMPS = {"gaing15": "MRFO"}
+UNATTRIBUTED = re.compile("paper not named|no paper named")  # in a dispatch's source
 
 
 class Entry(NamedTuple):
@@ -63,7 +64,7 @@ def survey(second_look: float = SECOND_LOOK) -> list[Entry]:
         if not (DATA / "systems" / name / "published.csv").exists():
             continue
         for strict, lenient in zip(_audits(name, None), _audits(name, second_look), strict=True):
-            if re.search("paper not named|no paper named", strict.source):
+            if UNATTRIBUTED.search(strict.source):
                 continue
             entries.append(_entry(name, strict, lenient, second_look > 0))
     return entries

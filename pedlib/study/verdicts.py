@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedlib import AuditedDispatch, System, evaluate, load_system, solve_exact
+from pedlib import Finding, System, evaluate, load_system, solve_exact
 from pedlib.audit import judge
 from pedlib.readers.dispatches import PrintedDispatch
 from pedlib.study import grids, paper, reconstruction, reliability
@@ -42,22 +42,26 @@ class Verdict(NamedTuple):
     evidence: str
 
 
-def _faults(audited: AuditedDispatch) -> list[str]:
-    return [
-        f"unit {f.unit} is {fixed(f.amount)} MW {'in a zone' if f.kind == 'zone' else 'off limits'}"
-        if f.unit
-        else f"{FAULTS.get(f.kind, f.kind)} {fixed(f.amount)} {'$/h' if f.kind == 'cost' else 'MW'}"
-        for f in audited.findings
-    ]
+def _fault(finding: Finding) -> str:
+    amount = fixed(finding.amount)
+    if finding.unit:
+        where = "in a zone" if finding.kind == "zone" else "off limits"
+        return f"unit {finding.unit} is {amount} MW {where}"
+    measure = "$/h" if finding.kind == "cost" else "MW"
+    return f"{FAULTS.get(finding.kind, finding.kind)} {amount} {measure}"
 
 
 def _column(number: str, column: PrintedDispatch) -> Verdict:
     name, admitted = paper.SYSTEMS[number], ADMITTED.get(column.label, set())
     literal = judge(paper.as_printed(name), column, None)
     mended = judge(load_system(name), paper.corrected(column), None)
-    as_stated = [{f.kind for f in audited.findings} == admitted for audited in (literal, mended)]
-    verdict = REPRODUCED if all(as_stated) else CORRECTED if as_stated[1] else REFUTED
-    ours = [f"{fixed(mended.cost)} $/h", *_faults(mended)]
+    if {finding.kind for finding in mended.findings} != admitted:
+        verdict = REFUTED
+    elif {finding.kind for finding in literal.findings} != admitted:
+        verdict = CORRECTED
+    else:
+        verdict = REPRODUCED
+    ours = [f"{fixed(mended.cost)} $/h", *map(_fault, mended.findings)]
     if verdict == CORRECTED:
         ours.append(f"uncorrected {fixed(literal.cost)} $/h")
     printed = f"{column.figures['cost']:,f} $/h{', infeasible' if admitted else ''}"
@@ -84,10 +88,13 @@ def _table_iv(true_losses: System | None) -> Iterator[Verdict]:
     power, losses = reconstruction.printed_losses()
     misses = np.abs((true_losses or load_system("lee15-loss")).transmission_loss(power) - losses)
     fits = misses.max() < 0.02  # the outputs and losses are printed to 0.01 MW
-    whose = "the given coefficients" if true_losses else "not published; Gaing's coefficients"
+    if true_losses:
+        whose, otherwise = "the given coefficients", REFUTED
+    else:
+        whose, otherwise = "not published; Gaing's coefficients", UNDECIDED
     yield Verdict(
         "Table IV: the losses",
-        REPRODUCED if fits else REFUTED if true_losses else UNDECIDED,
+        REPRODUCED if fits else otherwise,
         f"{fixed(losses.min())} to {fixed(losses.max())} MW",
         f"{whose} miss by {fixed(misses.min())} to {fixed(misses.max())} MW",
         FIGURES,

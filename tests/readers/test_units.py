@@ -218,3 +218,8 @@ def test_zones_in_several_cells_all_count(units, text):
 def test_a_column_of_names_goes_before_one_of_numbers_unless_the_user_says(units):
     text = "#,name,pmin,pmax,linear\n1,Ash,0,9,8\n"
     assert [units(text, columns=c)[0].name for c in (None, "#=unit")] == ["Ash", "1"]
+
+
+def test_of_two_blank_limits_the_first_is_named(units):
+    with pytest.raises(InputError, match="pmin is blank"):
+        units("unit,pmin,pmax,const,linear\nAsh,,,200,8\n")

@@ -23,6 +23,7 @@ _MARKS = (
 _LATIN_PAGES = ("cp1252", "mac_roman", "cp850", "cp1250")
 _OTHER_PAGES = ["cp1251", "cp1253", "cp1256", "cp932", "gb18030", "cp949", "cp950"]
 _TYPOGRAPHY = "–—²³°±×µ€£·†‡§’“”\xa0"
+_OTHER_SCRIPT = re.compile(rb"[\x80-\xff]{4}")  # a whole word beyond ASCII
 
 
 def read_bytes(path: Path) -> bytes:
@@ -72,10 +73,10 @@ def _oddities(text: str) -> int:
     odd = 0
     for before, char, after in re.findall(r"(?s)(?<=(.))([^\0-\x7f])(?=(.))", f" {text} "):
         in_word = char.isalpha() and (before.isalpha() or after.isalpha())
-        fits = in_word and not (
-            char.isupper() and before.isalpha() and not (before + after).isupper()
-        )
-        odd += not (fits or (char in _TYPOGRAPHY and not (before + after).isalpha()))
+        stray_capital = char.isupper() and before.isalpha() and not (before + after).isupper()
+        is_sign = char in _TYPOGRAPHY and not (before + after).isalpha()
+        if not is_sign and (not in_word or stray_capital):
+            odd += 1
     return odd
 
 
@@ -84,7 +85,7 @@ def _code_page(sample: bytes) -> str:
     damaged = sample.decode("utf-8", "replace")
     if 2 * damaged.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", damaged)):
         return "utf-8"  # with a stray byte
-    if re.search(rb"[\x80-\xff]{4}", sample):  # whole words of another script
+    if _OTHER_SCRIPT.search(sample):
         from charset_normalizer import from_bytes
 
         words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", sample))

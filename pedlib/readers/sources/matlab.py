@@ -36,7 +36,8 @@ _MATRIX = re.compile(
     rf"(?P<turned>\.?')?(?:\s*\.?(?P<operator>[*/])\s*(?P<after>{_FACTOR}))?"
 )
 _NOT_PLAIN = re.compile(r"[^-+\d.eE\s,;]|[-+](?![\d.])|[\d.][-+]")
-_CELL = re.compile(rf"{_NUMBER}|(?P<word>[-+]?(?:inf|nan))", re.I)
+_CELL = re.compile(rf"{_NUMBER}|[-+]?(?:inf|nan)", re.I)
+_NAME_START = re.compile(r"(?<![\w.])[A-Za-z\[]")
 
 
 def _split_comments(text: str) -> tuple[str, dict[int, str]]:
@@ -74,19 +75,23 @@ def _factor(text: str | None) -> Decimal:
 
 def _rows(body: str, first: int) -> list[tuple[int, list[str]]]:
     """Return the rows of a matrix with their lines. Raise ValueError unless it is plain numbers."""
-    rows, carried, checked = [], "", not _NOT_PLAIN.search(body.replace("...", ""))
+    rows, carried, simple = [], "", not _NOT_PLAIN.search(body.replace("...", ""))
     for number, line in enumerate(body.split("\n"), first):
         line, continues, _ = (carried + line).partition("...")
-        carried = f"{line} " if continues else ""
-        for row in () if continues else line.replace(",", " ").split(";"):
-            words = row.split()
-            if checked:
-                sum(map(float, words))
-            elif not all(
-                map(_CELL.fullmatch, words := [w.lower().replace("d", "e") for w in words])
-            ):
-                raise ValueError
-            rows += [(number, words)] if words else []
+        if continues:
+            carried = f"{line} "
+            continue
+        carried = ""
+        for row in line.replace(",", " ").split(";"):
+            if simple:  # then float refuses all that _CELL would, and is far quicker
+                words = row.split()
+                list(map(float, words))
+            else:
+                words = row.lower().replace("d", "e").split()
+                if not all(map(_CELL.fullmatch, words)):
+                    raise ValueError
+            if words:
+                rows.append((number, words))
     return rows
 
 
@@ -98,9 +103,8 @@ def _literal(place: str, line: int, value: str) -> Sheet | None:
         return None
     try:
         rows = _rows(found["body"], line + value.count("\n", 0, len(value) - len(flat)))
-        scale = _factor(found["before"]) * _factor(found["after"]) ** (
-            -1 if found["operator"] == "/" else 1
-        )
+        power = -1 if found["operator"] == "/" else 1
+        scale = _factor(found["before"]) * _factor(found["after"]) ** power
         files.check_cell_count(sum(len(row) for _, row in rows))
         grid = [[_cell(word, scale) for word in row] for _, row in rows]
     except InputError:
@@ -112,8 +116,8 @@ def _literal(place: str, line: int, value: str) -> Sheet | None:
         if len({len(row) for row in grid}) != 1 or (found["diagonal"] and len(grid) > 1):
             return None
         n = len(grid[0])
-        files.check_cell_count(n * n * bool(found["diagonal"]))
         if found["diagonal"]:
+            files.check_cell_count(n * n)
             grid = [[x if i == j else Stored("0") for j in range(n)] for i, x in enumerate(grid[0])]
         grid, numbers = [list(column) for column in zip(*grid, strict=True)], [line] * n
     return Sheet(place, grid, numbers, " ", ".")
@@ -129,6 +133,14 @@ def _near(comments: dict[int, str], first: int, last: int) -> str:
     """Return the comments inside a statement, on the lines above it, and just below it."""
     lines = [*range(first, min(last, first + 3) + 1), first - 1, first - 2, last, last + 1]
     return "\n".join(dict.fromkeys(comments[k] for k in lines if k in comments))
+
+
+def _changed(statement: str, anywhere: bool) -> Iterator[str]:
+    """Yield the names that a statement assigns to. A one-line block may do so `anywhere`."""
+    starts = [name.start() for name in _NAME_START.finditer(statement[:300])] if anywhere else [0]
+    for start in starts:
+        if change := _CHANGE.match(statement[:600], start):
+            yield from re.findall(_NAME, change[1])
 
 
 def read_script(path: Path, text: str) -> list[Sheet]:
@@ -161,11 +173,7 @@ def read_script(path: Path, text: str) -> list[Sheet]:
                 found.assign(replace(sheet, name=assigned[1], caption=caption), line, bool(blocks))
             else:
                 found.compute(str(path), assigned[1], line, statement)
-        else:  # a one-line block may hold a change anywhere
-            starts = (m.start() for m in re.finditer(r"(?<![\w.])[A-Za-z\[]", statement[:300]))
-            for change in filter(
-                None, (_CHANGE.match(statement[:600], k) for k in (starts if word else [0]))
-            ):
-                for name in re.findall(_NAME, change[1]):
-                    found.compute(str(path), name, line, statement)
+        else:
+            for name in _changed(statement, anywhere=bool(word)):
+                found.compute(str(path), name, line, statement)
     return found.sheets()

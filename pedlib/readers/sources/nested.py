@@ -2,6 +2,7 @@
 
 import io
 import json
+import struct
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -75,9 +76,8 @@ def grids(place: str, name: str, value: Any) -> Iterator[Sheet]:
 def _sheets(path: Path, value: Any) -> list[Sheet]:
     found = Variables()
     for sheet in grids(str(path), "", value):
-        found.assign(
-            replace(sheet, place=f"{path}, {sheet.name}".rstrip(", ")), 1, conditional=False
-        )
+        place = f"{path}, {sheet.name}".rstrip(", ")
+        found.assign(replace(sheet, place=place), 1, conditional=False)
     return found.sheets()
 
 
@@ -100,13 +100,15 @@ def read_json(path: Path, text: str) -> list[Sheet]:
 
 def _check_mat_size(data: bytes) -> None:
     """Each variable may be compressed. Unpack no further than the limit, to see if they fit."""
-    order, at, total = "little" if data[126:128] == b"IM" else "big", _MAT_HEADER, 0
+    tag = "<II" if data[126:128] == b"IM" else ">II"  # a kind and a size, in the file's byte order
+    at, total = _MAT_HEADER, 0
     while at + 8 <= len(data):
-        kind, size = (int.from_bytes(data[k : k + 4], order) for k in (at, at + 4))  # type: ignore[arg-type]
+        kind, size = struct.unpack_from(tag, data, at)
         part, at = data[at + 8 : at + 8 + size], at + 8 + size
         if kind == _MAT_COMPRESSED:
             part = zlib.decompressobj().decompress(part, files.MOST_UNPACKED_BYTES - total + 1)
-        files.check_unpacked(total := total + len(part))
+        total += len(part)
+        files.check_unpacked(total)
 
 
 def _plain(value: Any) -> Any:

@@ -93,11 +93,10 @@ class _Script:
             literal = _literal(value)
         except (ValueError, TypeError, ArithmeticError):
             self.found.compute(self.place, name, line, self.lines[line - 1])
-            for key, part in zip(
-                getattr(value, "keys", ()), getattr(value, "values", ()), strict=False
-            ):
-                if isinstance(key, ast.Constant):  # the literal parts of a dictionary
-                    self.assign(f"{name}.{key.value!s}", part, conditional)
+            if isinstance(value, ast.Dict):  # some of its parts may still be literal
+                for key, part in zip(value.keys, value.values, strict=True):
+                    if isinstance(key, ast.Constant):
+                        self.assign(f"{name}.{key.value!s}", part, conditional)
             return
         lines = [line, line - 1] + ([] if value.end_lineno == line else [line + 1, line - 2])
         caption = "\n".join(self.comments[k] for k in lines if k in self.comments)

@@ -48,18 +48,22 @@ class Sheet:
         """Whether spaces separate the cells, so that a blank one cannot be seen."""
         return self.separator in (ALIGNED, SPACES)
 
+    @property
+    def _padding(self) -> str:
+        return ABSENT if self.separator else ""
+
     def cell(self, i: int, j: int) -> str:
         """Return a cell, also beyond the end of its row."""
         row = self.rows[i]
-        return row[j] if j < len(row) else ABSENT if self.separator else ""
+        return row[j] if j < len(row) else self._padding
 
     def at(self, i: int, j: int | None = None) -> str:
         """Name row `i`, or its cell `j`, as the user sees it in the file."""
-        if not self.flipped:
-            return f"{self.place}, row {self.numbers[i]}" + (
-                "" if j is None else f", column {j + 1}"
-            )
-        return self.place + ("" if j is None else f", row {self.numbers[j]}") + f", column {i + 1}"
+        if j is None:
+            line = f"column {i + 1}" if self.flipped else f"row {self.numbers[i]}"
+            return f"{self.place}, {line}"
+        row, column = (j, i) if self.flipped else (i, j)
+        return f"{self.place}, row {self.numbers[row]}, column {column + 1}"
 
     def shifted(self, i: int, j: int | None = None) -> InputError:
         """Return the error for cells that are out of step with their headings."""
@@ -72,7 +76,7 @@ class Sheet:
         """Return the sheet with rows and columns exchanged."""
         with located(self.place):
             files.check_cell_count(len(self.rows) * max(map(len, self.rows)))
-        columns = zip_longest(*self.rows, fillvalue=ABSENT if self.separator else "")
+        columns = zip_longest(*self.rows, fillvalue=self._padding)
         return replace(self, rows=[list(column) for column in columns], flipped=True)
 
 
@@ -82,7 +86,7 @@ def make_sheet(place: str, rows: Rows, separator: str, decimal: str | None) -> S
     marks = {decimal} if decimal else decimal_marks(chain.from_iterable(cells))
     if not marks and separator != ";":
         # 1.234 has a decimal point, unless semicolons hint at a European file. 1,234 stays open.
-        commas = any(len(decimal_marks([c + "0"])) for row in cells for c in row if "," in c)
+        commas = any(decimal_marks([c + "0"]) for row in cells for c in row if "," in c)
         marks = set() if commas else {"."}
     mark = marks.pop() if len(marks) == 1 else None
     return Sheet(place, cells, [number for number, _ in rows], separator, mark)

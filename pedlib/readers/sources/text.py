@@ -8,7 +8,7 @@ from itertools import islice
 
 from pedlib.errors import InputError, located
 from pedlib.readers.sources import files
-from pedlib.readers.sources.figures import is_blank, is_number
+from pedlib.readers.sources.figures import has_digit, is_blank, is_number
 
 Rows = list[tuple[int, list[str]]]  # each row that is not empty, with its number in the file
 
@@ -17,7 +17,9 @@ ALIGNED, SPACES, LINES = "  ", " ", "\n"  # LINES: one cell to a line
 # label get the benefit of the doubt.
 _WEIGHTS = {"\t": 2.5, ";": 2.5, "|": 2.5, "&": 2.5, ",": 1.5, ALIGNED: 1.4, SPACES: 1.0}
 _SAMPLE_LINES = 200
+# Quoted text, 90 MW, or a word with all that its brackets hold
 _WORD = re.compile(r'"[^"]*"|\d[\d,.]* MW(?!\S)|(?:\[[^\[\]]*\]|\([^()]*\)|\S)+')
+# Labels that hold a space: GA [17], Unit 3, Ramp up, Total cost
 _ONE_LABEL = re.compile(
     r".* (\(.*\)|\[[^ ]*\])\W*|(unit|gen|generator|zone|poz) \d+|ramp (up|down)|"
     r"prohibited( operating)? (operating|zones?)|.*(total|fuel|power|transmission|"
@@ -27,6 +29,10 @@ _ONE_LABEL = re.compile(
 )
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 _SEPARATED = re.compile(r"[\t;|&]|,\S|\S  +\S|\d +[-+]?\d")  # P1,90 or 90.5 80.0
+_LATEX_MARKUP = re.compile(r"\\\\.*|\\(hline|toprule|midrule|bottomrule)|\\(?=\$)")
+_MARKDOWN_ROW = re.compile(r"(?m)^ *\|")
+_QUOTED_LINE = re.compile(r'"([^"]|"")*+"\s*')
+_DECLARED = re.compile(r'"?sep=(.)"?\n', re.I)  # Excel's first line, sep=;
 
 
 def _words(line: str) -> list[str]:
@@ -90,12 +96,9 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         return enumerate(map(_words, lines), 1)
     if separator == ALIGNED:
         return enumerate(_aligned([line.expandtabs() for line in lines]), 1)
-    if separator == "&":  # LaTeX
-        bare = (
-            re.sub(r"\\\\.*|\\(hline|toprule|midrule|bottomrule)|\\(?=\$)", "", x) for x in lines
-        )
-        return enumerate((line.split("&") for line in bare), 1)
-    if separator == "|" and re.search(r"(?m)^ *\|", text):  # Markdown
+    if separator == "&":
+        return enumerate((_LATEX_MARKUP.sub("", line).split("&") for line in lines), 1)
+    if separator == "|" and _MARKDOWN_ROW.search(text):
         rows = (re.split(r"(?<!\\)\|", re.sub(r"^\||^[-:| ]+$", "", x.strip())) for x in lines)
         return enumerate(([cell.replace("\\|", "|") for cell in row] for row in rows), 1)
     if separator == "\t" and "\t\t" in text:  # tabs that only line the columns up
@@ -129,46 +132,52 @@ def _one_cell_to_a_line(sample: str) -> bool:
     return not separated or (few_commas and separated <= len(words) / 5)
 
 
-def _check_columns(text: str, separator: str) -> None:
+def _check_limits(text: str, separator: str) -> None:
+    """Count before the work of splitting, so that a file beyond the limits is refused at once."""
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) >= files.MOST_COLUMNS:
             cells = line.split(separator.strip(" ") or None, files.MOST_COLUMNS)
             with located(f"row {number}"):
                 files.check_column_count(len(cells))
-
-
-def _commas_in_step(lines: list[str]) -> bool:
-    """Say whether headings without digits, and every row below, have the same several commas."""
-    counts = {line.count(",") for line in lines}
-    return len(counts) == 1 and min(counts) > 1 and not re.search(r"\d", lines[0])
-
-
-def split_rows(text: str) -> tuple[Rows, str]:
-    """Return the rows of a table held in `text`, and the separator that it was found to use."""
-    lines = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
-    if lines and all(re.fullmatch(r'"([^"]|"")*+"\s*', line) for line in lines):
-        # A spreadsheet that held each whole row in one cell has quoted it.
-        text = re.sub(r'(?m)^"|"[ \t]*$', "", text).replace('""', '"')
-        lines = text.splitlines(keepends=True)[:_SAMPLE_LINES]
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.I):
-        separator, text = declared[1], text[declared.end() - 1 :]
-    else:
-        sample = "".join(line.rstrip("\n")[:4000] + "\n" for line in lines)
-        # With no figure to go by, the commonest plain separator still lets errors name a cell.
-        separator = max(
-            _WEIGHTS,
-            key=lambda s: (_digits_uncovered(sample, s), sample.count(s) * (s in ",;\t")),
-        )
-        if _one_cell_to_a_line(sample):
-            separator = LINES
-        elif separator in (ALIGNED, SPACES) and _commas_in_step(lines):
-            separator = ","
-    # Counted before the work of splitting, so that a file beyond the limits is refused at once.
-    _check_columns(text, separator)
     figures = sum(1 for _ in islice(re.finditer(r"(?m)^[^\d\n]*\d", text), 2 * files.MOST_UNITS))
     if figures > files.MOST_UNITS + _SAMPLE_LINES:
         raise InputError(f"more rows than the limit of {files.MOST_UNITS:,} units.")
     if separator.strip(" "):
         files.check_cell_count(text.count(separator))
+
+
+def _commas_in_step(lines: list[str]) -> bool:
+    """Say whether headings without digits, and every row below, have the same several commas."""
+    counts = {line.count(",") for line in lines}
+    return len(counts) == 1 and min(counts) > 1 and not has_digit(lines[0])
+
+
+def _separator(lines: list[str]) -> str:
+    """Choose the separator from a table's first lines."""
+    sample = "".join(line.rstrip("\n")[:4000] + "\n" for line in lines)
+    if _one_cell_to_a_line(sample):
+        return LINES
+
+    def merit(separator: str) -> tuple[float, int]:
+        # With no figure to go by, the commonest plain separator still lets errors name a cell.
+        count = sample.count(separator) if separator in (",", ";", "\t") else 0
+        return _digits_uncovered(sample, separator), count
+
+    best = max(_WEIGHTS, key=merit)
+    return "," if best in (ALIGNED, SPACES) and _commas_in_step(lines) else best
+
+
+def split_rows(text: str) -> tuple[Rows, str]:
+    """Return the rows of a table held in `text`, and the separator that it was found to use."""
+    lines = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLE_LINES))
+    if lines and all(map(_QUOTED_LINE.fullmatch, lines)):
+        # A spreadsheet that held each whole row in one cell has quoted it.
+        text = re.sub(r'(?m)^"|"[ \t]*$', "", text).replace('""', '"')
+        lines = text.splitlines(keepends=True)[:_SAMPLE_LINES]
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(lines)
+    _check_limits(text, separator)
     rows = ((n, [cell.strip() for cell in cells]) for n, cells in _split(text, separator))
     return [row for row in rows if any(row[1])], separator

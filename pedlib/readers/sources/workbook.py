@@ -19,8 +19,6 @@ from pedlib.readers.sources.formats import OLD_EXCEL
 from pedlib.readers.sources.sheets import Merged, Sheet, make_sheet
 from pedlib.readers.sources.text import Rows, split_rows
 
-Merge = tuple[int, int, int, int]  # first row, first column, last row, last column; from 1
-
 # Strict Open XML differs in its namespaces.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(\w+)/(main|relationships)")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
@@ -37,6 +35,15 @@ _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
 
 class _MergedNumber(Merged, Stored):
     """Such a cell, when it holds a number."""
+
+
+class Merge(NamedTuple):
+    """A range of merged cells, counted from 1, with both ends."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 class Page(NamedTuple):
@@ -71,15 +78,20 @@ def _collect(rows: Iterable[tuple[int, list[str]]]) -> dict[int, list[str]]:
 
 
 def _page(
-    name: str, grid: dict[int, list[str]], merges: list[Merge], hidden: list[int], columns: bool
+    name: str,
+    grid: dict[int, list[str]],
+    merges: list[Merge],
+    hidden: list[int],
+    hides_columns: bool,
 ) -> Page:
     """Spread merged cells over their range. Text spreads only downwards: across, it is a title."""
     count = 0
     for top, left, bottom, right in merges:
-        first = "".join(grid.get(top, [])[left - 1 : left])
-        value = grid[top][left - 1] if first else ""
+        row = grid.get(top, [])
+        value = row[left - 1] if 0 < left <= len(row) else ""
         kind, right = (_MergedNumber, right) if isinstance(value, Stored) else (Merged, left)
-        files.check_cell_count(count := count + (bottom - top + 1) * right)
+        count += (bottom - top + 1) * right
+        files.check_cell_count(count)
         for i, j in product(range(top, bottom + 1), range(left, right + 1)):
             if value and i in grid and (i, j) != (top, left):
                 grid[i] += [""] * (j - len(grid[i]))
@@ -87,7 +99,7 @@ def _page(
     notes = []
     if shown := [str(number) for number in hidden if number in grid]:
         notes.append(f"hidden rows are read like the others: {', '.join(shown[:10])}.")
-    if columns:
+    if hides_columns:
         notes.append("hidden columns are read like the others.")
     return Page(name, list(grid.items()), tuple(notes))
 
@@ -130,7 +142,7 @@ def _xlsx(data: bytes, archive: zipfile.ZipFile) -> Iterator[Page]:
         rows = _xlsx_rows(sheet, formulas[sheet.title], bool(_NEVER_CALCULATED.search(book)))
         xml = parts[sheet._worksheet_path]  # openpyxl's fast mode gives neither merges nor hiding
         ranges = (range_boundaries(found.decode()) for found in _MERGE.findall(xml))
-        merges = [(top, left, bottom, right) for left, top, right, bottom in ranges]
+        merges = [Merge(top, left, bottom, right) for left, top, right, bottom in ranges]
         hidden = list(map(int, _HIDDEN_ROW.findall(xml)))
         grid = _collect(enumerate(rows, 1))
         yield _page(sheet.title, grid, merges, hidden, bool(_HIDDEN_COLUMN.search(xml)))
@@ -143,9 +155,8 @@ def _xls(data: bytes) -> Iterator[Page]:
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            return _text(
-                cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-            )
+            style = book.format_map[book.xf_list[cell.xf_index].format_key]
+            return _text(cell.value, style.format_str)
         if cell.ctype == xlrd.XL_CELL_DATE:
             return str(xlrd.xldate_as_datetime(cell.value, book.datemode))
         if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -155,12 +166,12 @@ def _xls(data: bytes) -> Iterator[Page]:
     for sheet in (sheet for sheet in book.sheets() if not sheet.visibility):
         grid = _collect((i, list(map(text, row))) for i, row in enumerate(sheet.get_rows(), 1))
         merges = [
-            (top + 1, left + 1, bottom, right) for top, bottom, left, right in sheet.merged_cells
+            Merge(top + 1, left + 1, bottom, right)
+            for top, bottom, left, right in sheet.merged_cells
         ]
         hidden = [i + 1 for i, row in sheet.rowinfo_map.items() if row.hidden]
-        yield _page(
-            sheet.name, grid, merges, hidden, any(c.hidden for c in sheet.colinfo_map.values())
-        )
+        columns = any(column.hidden for column in sheet.colinfo_map.values())
+        yield _page(sheet.name, grid, merges, hidden, columns)
 
 
 def _ods_text(cell: Any) -> str:
@@ -184,13 +195,14 @@ def _ods_rows(
         for cell in row:
             down, across = count(cell, "rows-spanned"), count(cell, "columns-spanned")
             if down * across > 1:
-                merges.append((number, width + 1, number + down - 1, width + across))
+                merges.append(Merge(number, width + 1, number + down - 1, width + across))
             start, width = width, width + count(cell, "columns-repeated")
             if cell.tag == f"{_TABLE}table-cell" and (text := _ods_text(cell)):
                 files.check_column_count(width)
                 cells += [""] * (start - len(cells)) + [text] * (width - start)
         for k in range(count(row, "rows-repeated") if cells else 0):
-            hidden += [number + k] if row.get(f"{_TABLE}visibility", "visible") != "visible" else []
+            if row.get(f"{_TABLE}visibility", "visible") != "visible":
+                hidden.append(number + k)
             yield number + k, list(cells)
         number += count(row, "rows-repeated")
 
@@ -220,9 +232,9 @@ def _pages(data: bytes) -> list[Page]:
                 return list(_xls(data))
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 files.check_unpacked(sum(member.file_size for member in archive.infolist()))
-                return list(
-                    _ods(archive) if "content.xml" in archive.namelist() else _xlsx(data, archive)
-                )
+                if "content.xml" in archive.namelist():
+                    return list(_ods(archive))
+                return list(_xlsx(data, archive))
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in zip, XML or its library

@@ -137,10 +137,10 @@ def aligned(headings: list[Line], body: list[Line]) -> tuple[list[list[str]], st
     doubt = ""
     for line, row in zip(body, cells, strict=True):
         if len(row) > 1 and not any(is_number(cell.text) for cell in row):
-            rows.append(_headings(line, columns, True))
+            rows.append(_headings(line, columns, last=True))
         elif placed := _row(row, columns):
             rows.append(placed)
         else:
             doubt = CROWDED
-            rows.append(_headings(line, columns, True))
+            rows.append(_headings(line, columns, last=True))
     return _unwrapped(rows), doubt

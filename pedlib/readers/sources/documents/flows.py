@@ -78,9 +78,10 @@ def is_caption(line: Line) -> bool:
 
 def _gutter(lines: list[Line]) -> float | None:
     """Return where a page's two columns part, if it has two."""
-    spans = [merged(run) for line in lines for run in runs(line, PROSE_GAP)]
-    prose = [merged(r) for line in lines for r in runs(line, PROSE_GAP) if is_prose(r)]
-    captions = [merged(r) for line in lines for r in runs(line, PROSE_GAP) if is_caption(r)]
+    stretches = [run for line in lines for run in runs(line, PROSE_GAP)]
+    spans = [merged(run) for run in stretches]
+    prose = [merged(run) for run in stretches if is_prose(run)]
+    captions = [merged(run) for run in stretches if is_caption(run)]
     left, right = min(span.left for span in spans), max(span.right for span in spans)
     places = [left + (right - left) * share / 200 for share in range(70, 131)]
 
@@ -126,6 +127,9 @@ def flows(words: Sequence[Word]) -> list[list[Line]]:
         elif not own_table and paired[k] and sum(paired[k : k + 5]) >= 3:
             wide = True
         figures = figures or (not is_prose(right) and sum(is_number(w.text) for w in right) > 1)
-        first += left + right if wide else left
-        second += [] if wide else right
+        first += left
+        if wide:
+            first += right
+        else:
+            second += right
     return [lines_of(first), lines_of(second)]

@@ -150,7 +150,9 @@ def _environments(text: str, edges: re.Pattern[str]) -> Iterator[tuple[re.Match[
     depth, opening = 0, None
     for edge in edges.finditer(text):
         if edge[1] == "begin":
-            depth, opening = depth + 1, opening if depth else edge
+            if not depth:
+                opening = edge
+            depth += 1
         elif depth and opening:
             depth -= 1
             if not depth:

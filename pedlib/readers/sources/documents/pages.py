@@ -74,7 +74,9 @@ def _above(lines: list[Line], start: int, floor: int) -> tuple[int, int]:
         has_words = caption < top and len(_words(lines[caption:top])) > 15
         if indented and (caption == top or has_words) and not merged(lines[top]).text.isupper():
             break  # a heading over a group of columns
-        caption, top = caption + (caption == top), top + 1
+        if caption == top:  # there is none, and it stays empty
+            caption += 1
+        top += 1
     return caption, top
 
 

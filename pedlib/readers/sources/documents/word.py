@@ -29,11 +29,10 @@ def _text(element: Any, text: str = "") -> str:
         if child.tag in _GONE or _is_on(child, "vanish") or _is_on(child, "strike"):
             continue
         shift = child.find(f"{_W}rPr/{_W}vertAlign")
+        raised = shift is not None and shift.get(f"{_W}val") == "superscript"
         if child.tag in (f"{_W}t", f"{_MATH}t"):
             text += child.text or ""
-        elif child.tag == f"{_MATH}sup" or (
-            shift is not None and shift.get(f"{_W}val") == "superscript"
-        ):
+        elif raised or child.tag == f"{_MATH}sup":
             text += grids.superscript(text, _text(child))
         elif child.tag == f"{_W}p":
             text = _text(child, text) + " "
@@ -88,7 +87,8 @@ def _blocks(parent: Any) -> Iterator[str | Grid]:
             boxes = list(block.iter(f"{_W}txbxContent"))
             copies = {box for old in block.iter("{*}Fallback") for box in old.iter()}
             for box in boxes:
-                yield from () if box in copies else _blocks(box)
+                if box not in copies:
+                    yield from _blocks(box)
             if text := grids.tidy(_text(block)):
                 yield text
             elif not boxes and next(block.iter(*_PICTURES), None) is not None:
