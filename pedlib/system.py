@@ -16,83 +16,28 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from pedlib import listing
-from pedlib.errors import LARGEST_VALUE, InputError, real, whole
+from pedlib.arrays import Curves, Floats, frozen, gather_curves
+from pedlib.errors import InputError, real, whole
+from pedlib.loss import Loss
 from pedlib.tables import Table, Tabular, brief
-from pedlib.unit import CURVE_TERMS, Unit
-
-Floats = NDArray[np.float64]
-
-
-def _frozen(values: ArrayLike, dtype: type = float) -> NDArray[Any]:
-    array: NDArray[Any] = np.array(values, dtype=dtype)
-    array.setflags(write=False)
-    return array
-
-
-@dataclass(frozen=True, eq=False)
-class Loss:
-    """Kron's formula: the loss at outputs P is ``PᵀBP + B0·P + B00``, with P and the loss in MW."""
-
-    b: Floats
-    b0: Floats
-    b00: float
-
-    def __init__(self, b: ArrayLike, b0: ArrayLike | None = None, b00: float = 0.0) -> None:
-        try:
-            matrix = _frozen(b)
-            vector = _frozen(np.zeros(matrix.shape[:1]) if b0 is None else b0)
-        except (TypeError, ValueError):
-            raise InputError("The loss coefficients must be numbers in equal rows.") from None
-        if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-            raise InputError(f"The loss matrix B must be square; its shape is {matrix.shape}.")
-        if vector.shape != matrix.shape[:1]:
-            raise InputError(f"The loss row B0 needs {len(matrix)} values, not {vector.size}.")
-        for name, array in (("B", matrix), ("B0", vector)):
-            for at in np.argwhere(~(np.abs(array) <= LARGEST_VALUE)):  # `real` refuses it
-                real(f"Loss coefficient {name}{(at + 1).tolist()}", array[tuple(at)])
-        vars(self).update(b=matrix, b0=vector, b00=real("Loss coefficient B00", b00))
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Loss) and all(
-            np.array_equal(mine, vars(other)[key]) for key, mine in vars(self).items()
-        )
-
-    def __hash__(self) -> int:
-        return hash((self.b.shape, self.b00))
-
-
-class Curves(NamedTuple):
-    """Every segment of a system: a row for each unit's first one, second one, and so on.
-
-    A unit with fewer repeats its last. `low` and `high` say where a segment applies: the outer
-    ones reach on beyond the limits, so that any printed output has a cost.
-    """
-
-    low: Floats
-    high: Floats
-    pmin: Floats
-    const: Floats
-    linear: Floats
-    quad: Floats
-    cubic: Floats
-    valve_amp: Floats
-    valve_freq: Floats
+from pedlib.unit import Unit
 
 
 def _cost(terms: "System | Curves", power: Floats) -> Floats:
+    """Equation 1's quadratic, with a cubic term and a valve's ripple."""
     smooth = terms.const + power * (terms.linear + power * (terms.quad + power * terms.cubic))
     return smooth + np.abs(terms.valve_amp * np.sin(terms.valve_freq * (terms.pmin - power)))
 
 
 def _column(name: str) -> cached_property[Floats]:
     def gather(system: "System") -> Floats:
-        return _frozen(list(map(attrgetter(name), system.units)))
+        return frozen(list(map(attrgetter(name), system.units)))
 
     gather.__doc__ = f"Each unit's `{name}`."
     return cached_property(gather)
@@ -222,12 +167,12 @@ class System(Tabular):
     @cached_property
     def reserve_max(self) -> Floats:
         """Each unit's `reserve_max`; infinite where it has no cap."""
-        return _frozen([math.inf if u.reserve_max is None else u.reserve_max for u in self.units])
+        return frozen([math.inf if u.reserve_max is None else u.reserve_max for u in self.units])
 
     @cached_property
     def has_zones(self) -> NDArray[np.bool_]:
         """Which units have prohibited zones: the paper's set ω."""
-        return _frozen([bool(unit.zones) for unit in self.units], bool)
+        return frozen([bool(unit.zones) for unit in self.units], bool)
 
     @cached_property
     def has_segments(self) -> bool:
@@ -237,27 +182,19 @@ class System(Tabular):
     @cached_property
     def curves(self) -> Curves:
         """Every unit's `curves`, as arrays."""
-        terms = attrgetter("pmin", "pmax", "pmin", *CURVE_TERMS)
-        most = max(len(unit.curves) for unit in self.units)
-        table = np.empty((most, len(self.units), len(Curves._fields)))
-        for k, unit in enumerate(self.units):
-            rows = np.array([terms(curve) for curve in unit.curves])
-            rows[0, 0], rows[-1, 1] = -math.inf, math.inf
-            table[:, k] = rows[-1]
-            table[: len(rows), k] = rows
-        return Curves(*_frozen(table).transpose(2, 0, 1))
+        return gather_curves(self.units)
 
     @cached_property
     def ramp_windows(self) -> Floats:
         """Each unit's `ramp_window`, one to a row."""
-        return _frozen([unit.ramp_window for unit in self.units])
+        return frozen([unit.ramp_window for unit in self.units])
 
     @cached_property
     def zones(self) -> tuple[NDArray[np.intp], Floats, Floats]:
         """Every zone of the system, as three arrays: its unit's index, low edge and high edge."""
         owners = [k for k, unit in enumerate(self.units) for _ in unit.zones]
-        edges = _frozen([zone for unit in self.units for zone in unit.zones]).reshape(-1, 2)
-        return _frozen(owners, np.intp), edges[:, 0], edges[:, 1]
+        edges = frozen([zone for unit in self.units for zone in unit.zones]).reshape(-1, 2)
+        return frozen(owners, np.intp), edges[:, 0], edges[:, 1]
 
     # More about a dispatch
 

@@ -14,7 +14,7 @@ from tests.samples import ROOT
 LAYERS = [
     "verify",
     "errors tables output progress",
-    "unit listing system",
+    "unit arrays loss listing system",
     "dispatch feasibility",
     "readers.sources",
     "readers",
@@ -27,13 +27,9 @@ LAYERS = [
     "study",
 ]
 LAYER = {name: k for k, line in enumerate(LAYERS) for name in line.split()}
-# What a part may not import, although it lies above.
-BARRED = {
-    "readers.sources": {"unit", "listing", "system", "dispatch", "feasibility"},
-    "mu": {"unit", "system", "dispatch", "feasibility", "readers"},
-    "guards": {"unit", "system", "dispatch", "feasibility", "readers"},
-    "immune": {"unit", "system", "dispatch", "feasibility", "readers"},
-}
+# These know nothing of power, so they do not import the model although it lies above them.
+GENERAL = {"readers.sources", "mu", "guards", "immune"}
+MODEL = {"unit", "arrays", "loss", "listing", "system", "dispatch", "feasibility", "readers"}
 
 
 def dotted(path):
@@ -68,7 +64,9 @@ def may_import(module, other):
     own = part(module)
     if other == "pedlib":
         return LAYER[own] >= LAYER["cli"]
-    return LAYER[part(other)] <= LAYER[own] and part(other) not in BARRED.get(own, ())
+    if own in GENERAL and part(other) in MODEL:
+        return False
+    return LAYER[part(other)] <= LAYER[own]
 
 
 def test_every_import_points_up_the_map():

@@ -19,7 +19,7 @@ from pedlib.readers.sources import read_settings, read_sheets
 from pedlib.readers.sources.sheets import Sheet
 from pedlib.readers.units import Reading, read_units
 from pedlib.system import Loss, System
-from pedlib.unit import Span
+from pedlib.unit import Span, Unit
 
 _PACKAGE = Path(__file__).parents[1]
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "data"
@@ -103,6 +103,20 @@ def _read_units(
     return found._replace(needs=variables.needs(sheets)), parts
 
 
+def _system(
+    place: Path, units: list[Unit], settings: dict[str, Any], given: dict[str, float]
+) -> System:
+    """Make the system. What the user has `given` replaces the file's `settings`."""
+    if "demand" not in settings | given:
+        raise NoDemandError(
+            f"{place} gives no demand, or several. Add --demand MW (demand= in Python)."
+        )
+    settings = settings | dict.fromkeys(given, 0.0)  # a fault in an argument is not the file's
+    with located(place):
+        system = System(units, **settings)
+    return system.replace(**given)
+
+
 def _script_loss(source: _Source, system: System, base: float | None) -> tuple[Loss, str]:
     """Return the losses that a script's variables give, and a note that says so."""
     names = [variables.leaf(part) for part in source.loss_parts if part]
@@ -183,17 +197,8 @@ def load_system(
         loss_file = _member(path, "loss.csv")
     sheets = read_sheets(table, None if ours else decimal)
     found, parts = _read_units(table, sheets, naming, constant, own_reserve=reserve is None)
-    settings = found.needs | settings
-
     given = {k: v for k, v in (("demand", demand), ("reserve", reserve)) if v is not None}
-    if "demand" not in settings | given:
-        raise NoDemandError(
-            f"{place} gives no demand, or several. Add --demand MW (demand= in Python)."
-        )
-    settings.update(dict.fromkeys(given, 0.0))  # a fault in an argument is not the file's
-    with located(place):
-        system = System(found.units, **settings)
-    system = system.replace(**given)
+    system = _system(place, found.units, found.needs | settings, given)
 
     origin = [] if ours else list(found.origin)
     origin += [f"{key} from the file" for key, mw in found.needs.items() if mw and key not in given]
