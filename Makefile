@@ -15,6 +15,7 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 # Jupyter Book reads some files in the system's own encoding.
 export PYTHONUTF8 := 1
+export DENO_NO_UPDATE_CHECK := 1
 
 # Where every pin must have a wheel. numba has none for Python 3.14 on Intel Macs.
 PLATFORMS := x86_64-manylinux_2_28 aarch64-manylinux_2_28 x86_64-apple-darwin \
@@ -37,6 +38,8 @@ lint: $(VENV)/has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/deno lint
+	$(BIN)/deno fmt --check
 
 test-code: $(VENV)/has-test
 	$(BIN)/pedlib solve fan5
