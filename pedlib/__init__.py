@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pedlib.system import Loss, System
     from pedlib.trials import Trials, run_trials
     from pedlib.unit import Segment, Unit
+    from pedlib.warming import warm_up
 
 __version__ = "1.0.0"
 __all__ = [
@@ -43,9 +44,10 @@ __all__ = [
     "solve_aia_mu",
     "solve_exact",
     "verify_certificate",
+    "warm_up",
 ]
 
-# Each name's module is imported on first use, so that nothing loads numba until it needs a solver.
+# Each name's module is imported on first use, so that a command loads only what it needs.
 _HOMES = {
     "aia_mu": ("Run", "solve_aia_mu"),
     "audit": ("Audit", "AuditedDispatch", "Review", "audit_manuscript", "audit_table"),
@@ -57,6 +59,7 @@ _HOMES = {
     "system": ("Loss", "System"),
     "unit": ("Segment", "Unit"),
     "trials": ("Trials", "run_trials"),
+    "warming": ("warm_up",),
 }
 
 

@@ -1,42 +1,24 @@
 """AIA-MU for a dispatch: the paper's equations 12 to 15, and the two loops of its Figure 1."""
 
 import inspect
-from collections.abc import Iterable, Iterator
-from contextvars import ContextVar
+from collections.abc import Iterable
 from dataclasses import dataclass
-from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pedlib import aia, guards, immune, mu
-from pedlib.aia.population import HOLDS
-from pedlib.aia.repair import repaired
-from pedlib.compiled import (
-    Fleet,
-    compilable,
-    fuel_cost,
-    inlined,
-    kernel,
-    pack,
-    row_product,
-    unit_reserve,
-    zone_depth,
-)
+from pedlib import guards, immune, mu
+from pedlib.aia.search import SLICE, TunedSearch, tuned_schedule
+from pedlib.compiled import compilable, inlined, kernel
+from pedlib.compiled.fleet import Fleet, fuel_cost, pack, row_product, unit_reserve, zone_depth
 from pedlib.dispatch import Dispatch, check_system, evaluate
 from pedlib.errors import InputError, chosen
 from pedlib.feasibility import check_feasibility
+from pedlib.progress import slices
 from pedlib.system import Floats, System
 
 VARIANTS = {"paper": "AIA-MU as in the paper", "tuned": "AIA-MU with our tuned operators"}
-# In a large fleet a unit's leap is taken up by many others. A tiny first penalty lets it leap
-# alone, at the going price, before the balance is enforced.
-LARGE_FLEET, LARGE_SCHEDULE = 40, mu.Schedule(penalty=1e-5)
-# A kernel hands control back after about this many evaluations, so that Ctrl-C is heard at once.
-SLICE = 50_000
-# Ctrl-C reaches only the main thread. Runs in other threads end when this event of theirs is set.
-abandoned: ContextVar[Event | None] = ContextVar("abandoned", default=None)
 
 for _, operator in inspect.getmembers(immune, inspect.isfunction):
     compilable(operator)  # only those that a kernel calls are compiled
@@ -113,14 +95,6 @@ def generations(cells: immune.Cells, weights: Weights, first: int, count: int) -
     immune.evolve(cells, lagrangian, weights, count - (first == 0))
 
 
-def _slices(start: int, end: int, size: int) -> Iterator[int]:
-    """Yield where each slice of a long loop starts, unless the run is abandoned."""
-    for first in range(start, end, size):
-        if (event := abandoned.get()) and event.is_set():
-            raise KeyboardInterrupt
-        yield first
-
-
 class PaperSearch:
     """The paper's inner loop. Its answer is the best antibody."""
 
@@ -133,41 +107,13 @@ class PaperSearch:
         """Run `inner` generations under the function's multipliers and penalties."""
         weights = Weights(self.fleet, self.zoned, function.multipliers, function.penalties)
         size = 1 + 20 * SLICE // self.cells.x.size  # an evaluation here visits every unit
-        for first in _slices(0, inner, size):
-            generations(self.cells, weights, first, min(size, inner - first))
+        for first in slices(0, inner, size):
+            generations.compiled(self.cells, weights, first, min(size, inner - first))
         return self.answer()
 
     def answer(self) -> Floats:
         """Return the dispatch that the run reports."""
         return self.cells.x[self.cells.best[0]]
-
-
-class TunedSearch:
-    """Our inner loop, which knows about dispatch. Its answer is the memory cell."""
-
-    def __init__(self, system: System, seed: int, size: int, without: Iterable[str]) -> None:
-        self.system, self.cells = system, aia.empty_population(system, size, seed, without)
-        self.state = self.cells.state[0]
-
-    def minimize(self, function: mu.Lagrangian, inner: int) -> Floats:
-        """Spend the evaluations of `inner` generations."""
-        until = self.state["evaluations"] + inner * len(self.cells.power)
-        aia.weigh(self.cells, function.multipliers, function.penalties)
-        aia.rank(self.cells)
-        for spent in _slices(self.state["evaluations"], until + 1, SLICE):
-            aia.evolve(self.cells, min(spent + SLICE, until))
-        return self.cells.power[self.state["best"]]
-
-    def answer(self) -> Floats:
-        """Return the dispatch that the run reports."""
-        best = self.cells.power[self.state["best"]]
-        if not self.state["memory"]:
-            return best
-        if self.state["memory_miss"] > HOLDS:  # the search has seen no feasible dispatch
-            mended = repaired(self.system, best)
-            if evaluate(self.system, mended).feasible:
-                return mended
-        return self.cells.memory
 
 
 def solve_aia_mu(
@@ -202,8 +148,8 @@ def solve_aia_mu(
     check_system(system)
     guards.budget(seed, population, outer, inner, len(system.units))
     paper = chosen("variant", [variant], VARIANTS) == {"paper"}
-    tuned = mu.Schedule() if len(system.units) <= LARGE_FLEET else LARGE_SCHEDULE
-    schedule = guards.settings("schedule", schedule, immune.SCHEDULE if paper else tuned)
+    default = immune.SCHEDULE if paper else tuned_schedule(system)
+    schedule = guards.settings("schedule", schedule, default)
     if reading is not None and not paper:
         raise InputError("A reading is of the paper's operators: add variant='paper'.")
     check_feasibility(system)

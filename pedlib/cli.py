@@ -1,6 +1,8 @@
 """The `pedlib` command. Solvers and plots are imported only once they are needed."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -15,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import pedlib
 from pedlib.errors import InfeasibleError, InputError, log, seconds, whole
+from pedlib.progress import progress
 from pedlib.tables import Table, brief, fixed, printable
 
 if TYPE_CHECKING:
@@ -204,7 +207,8 @@ def _audit(args: argparse.Namespace) -> int:
 
 
 def _verify(args: argparse.Namespace) -> int:
-    checked = pedlib.verify_certificate(args.file)
+    with progress(lambda: "Checking the proof"):
+        checked = pedlib.verify_certificate(args.file)
     print(json.dumps(asdict(checked)) if args.json else checked, flush=True)
     return FINE if checked.holds else FAILED
 
@@ -244,8 +248,16 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
     return args
 
 
+def _spare_the_collector() -> None:
+    """Imports and the compiler make millions of lasting objects: do not keep going through them."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
+    if argv is None:  # the process is ours
+        _spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters

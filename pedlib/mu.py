@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pedlib.errors import InputError, real, whole
+from pedlib.progress import counted
 
 Floats = NDArray[np.float64]
 
@@ -135,7 +136,7 @@ def minimize(
     record = 1e32  # ε, the least violation so far
 
     history = []
-    for _ in range(whole("outer", outer, least=1)):  # step 7
+    for _ in counted("Outer iteration", whole("outer", outer, least=1)):  # step 7
         used = function
         x = np.array(inner(function, x), dtype=float)  # step 2
 

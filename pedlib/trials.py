@@ -8,18 +8,20 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from threading import Event
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from tqdm import tqdm
 
-from pedlib.aia_mu import Run, abandoned, solve_aia_mu
+from pedlib.aia_mu import Run, solve_aia_mu
 from pedlib.dispatch import check_system
 from pedlib.errors import InputError, real, whole
 from pedlib.exact import solve_exact
+from pedlib.progress import abandoned, silenced
 from pedlib.system import Floats, System
 from pedlib.tables import Table, Tabular, fixed
 
+Result = TypeVar("Result")
 Mapper = Callable[[Callable[[int], Run], list[int]], Iterable[Any]]
 SETTINGS = {"population", "outer", "inner", "variant", "schedule", "without", "reading"}
 MOST_RUNS = 1_000_000
@@ -160,6 +162,15 @@ def _mapper(workers: int | Mapper) -> Iterator[Mapper]:
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def _silently(job: Callable[..., Result], *args: Any, **settings: Any) -> Result:
+    """Do a job without its own progress, in whichever thread or process the map has put it."""
+    token = silenced.set(True)
+    try:
+        return job(*args, **settings)
+    finally:
+        silenced.reset(token)
+
+
 def _seed_list(seeds: Iterable[int] | int) -> list[int]:
     if not isinstance(seeds, Iterable):
         seeds = range(whole("seeds", seeds, least=1, most=MOST_RUNS))
@@ -192,8 +203,9 @@ def run_trials(
     if not isinstance(settings.get("without", ""), str):
         settings["without"] = tuple(settings["without"])  # an iterator would serve one run only
     with _mapper(workers) as mapper:
-        best = solve_exact(system, time_limit=time_limit)
-        results = mapper(partial(solve_aia_mu, system, **settings), chosen)
+        prove = partial(solve_exact, system, time_limit=time_limit)
+        best = _silently(prove) if progress is False else prove()
+        results = mapper(partial(_silently, solve_aia_mu, system, **settings), chosen)
         hidden = None if progress is None else not progress
         bar = tqdm(results, total=len(chosen), unit="run", leave=False, disable=hidden)
         done = [result if isinstance(result, Run) else result.result() for result in bar]

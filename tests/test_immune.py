@@ -5,7 +5,7 @@ import scipy.optimize
 
 import pedlib
 from pedlib import InputError, aia_mu, immune, mu
-from pedlib.compiled import pack
+from pedlib.compiled.fleet import pack
 from pedlib.immune import Reading, minimize
 
 SQUARE = [(-2, 2), (-2, 2)]

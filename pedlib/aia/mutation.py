@@ -6,14 +6,8 @@ import numpy as np
 
 from pedlib.aia.chance import pick, uniform
 from pedlib.aia.population import CAN_FALL, CAN_RISE, LOOSE, Population
-from pedlib.compiled import (
-    Fleet,
-    curve_at,
-    inlined,
-    kernel,
-    step_to_deliver,
-    unit_reserve,
-)
+from pedlib.compiled import inlined, kernel
+from pedlib.compiled.fleet import Fleet, curve_at, step_to_deliver, unit_reserve
 
 SCALES = 0.5 ** np.arange(18)  # of a unit's range: from all of it to about a kilowatt
 PLAIN_SCALE = 0.1  # with `scales` switched off

@@ -1,5 +1,7 @@
 """Cloning, selection, aging and migration, and the inner loop that runs all the operators."""
 
+import numpy as np
+
 from pedlib.aia.chance import pick, uniform
 from pedlib.aia.mutation import hypermutate, plan_brood, survey
 from pedlib.aia.population import HOLDS, Population, affinity, clone_affinity, copy_sums, remember
@@ -101,7 +103,8 @@ def rank(population: Population) -> None:
     """
     state, bodies = population.state[0], population.antibodies
     unborn = state.evaluations == 0
-    for a in range(len(bodies)):
+    for k in range(len(bodies)):
+        a = int(np.uint32(k))  # of the type that `pick` gives, so that nothing is compiled twice
         if unborn:
             age(population, a)
         else:
@@ -145,3 +148,11 @@ def evolve(population: Population, until: int) -> None:
             _breed(population, a, min(BROOD, until - state.evaluations))
     for a in range(len(population.antibodies)):
         remember(population, population.antibodies[a], a, 0)
+
+
+@kernel
+def advance(population: Population, until: int, reweighed: bool) -> None:
+    """Run `rank` if the weights are new, then `evolve`. One kernel compiles sooner than two."""
+    if reweighed:
+        rank(population)
+    evolve(population, until)

@@ -6,20 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pedlib.aia.chance import Stream, stream
-from pedlib.compiled import (
-    Fleet,
-    Ints,
-    Record,
-    Records,
-    fuel_cost,
-    inlined,
-    kernel,
-    pack,
-    record_type,
-    row_product,
-    unit_reserve,
-    zone_depth,
-)
+from pedlib.compiled import Ints, Record, Records, inlined, kernel, record_type
+from pedlib.compiled.fleet import Fleet, fuel_cost, pack, row_product, unit_reserve, zone_depth
 from pedlib.errors import chosen
 from pedlib.immune import OPERATORS
 from pedlib.system import Floats, System

@@ -15,8 +15,10 @@ from pedlib.errors import log
 from pedlib.exact.branching import NO_UNIT, explore
 from pedlib.exact.layout import Search, lay_out
 from pedlib.exact.relaxation import relax
+from pedlib.exact.running import UNLIMITED
 from pedlib.exact.solver import MARGIN, Optimum
-from pedlib.exact.tree import ROOT, enter, make_tree, plant
+from pedlib.exact.tree import ROOT, Tree, enter, make_tree, plant
+from pedlib.progress import progress
 from pedlib.tables import at_least
 
 TREE_BYTES = 30_000_000  # leaves room for the system within what the checker reads
@@ -36,7 +38,7 @@ class Leaf(NamedTuple):
 
 def _bound(search: Search, splits: Any, node: int) -> Leaf:
     state = search.state[0]
-    enter(search, splits, node)
+    enter(search, splits[: node // 2 + 1], node)  # the interpreter copies all that it is given
     state["bound"] = -math.inf  # its own, and not its parent's
     unit, at = explore(search)
     if state["bound"] < state["cutoff"]:  # the search for prices ran on past the best ones
@@ -51,8 +53,8 @@ def _grow(search: Search, target: float) -> tuple[dict[int, Leaf], dict[int, int
     """Return every node by its number, and the split that was made of each inner one."""
     most = TREE_BYTES // (BYTES_PER_SPLIT + BYTES_PER_NUMBER * len(search.fleet.b))
     tree = make_tree(most)
-    plant(search, tree)
-    search.state["budget"], search.state["cutoff"] = np.iinfo(np.int64).max, target
+    plant(search, Tree(tree.splits[:1], tree.heap[:1]))
+    search.state["budget"], search.state["cutoff"] = UNLIMITED, target
     nodes, made = {ROOT: _bound(search, tree.splits, ROOT)}, dict[int, int]()
     waiting = [(nodes[ROOT].bound, ROOT)]
     for s in range(1, most):
@@ -95,7 +97,8 @@ def proof(best: Optimum) -> dict[str, Any]:
     constant = float(system.const.sum())
     # The solver gave a margin away. Half of it lets this search end, and half the checker's.
     spare = min(MARGIN, (best.cost - best.lower_bound) if best.feasible else math.inf) / 2
-    nodes, made = _grow(search, best.lower_bound - constant + spare)
+    with progress(lambda: "Writing the proof down"):
+        nodes, made = _grow(search, best.lower_bound - constant + spare)
     reached = min(leaf.bound for node, leaf in nodes.items() if node not in made) + constant
     if reached < best.lower_bound + spare / 2:
         reached -= MARGIN

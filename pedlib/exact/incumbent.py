@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from pedlib.compiled import (
-    curve_cost,
-    fuel_cost,
-    inlined,
-    kernel,
-    row_product,
-    step_to_deliver,
-    unit_reserve,
-)
+from pedlib.compiled import inlined, kernel
+from pedlib.compiled.fleet import curve_cost, fuel_cost, row_product, step_to_deliver, unit_reserve
 from pedlib.exact.layout import Search, pieces_of
 from pedlib.exact.pieces import incremental_cost, nearest_allowed
 from pedlib.system import Floats

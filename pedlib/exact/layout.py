@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from pedlib.compiled import SEGMENT, Fleet, Ints, Records, pack, record_type
+from pedlib.compiled import Ints, Records, pasted, record_type
+from pedlib.compiled.fleet import SEGMENT, Fleet, pack
 from pedlib.exact.pieces import PIECE, split
 from pedlib.system import Floats, System
 
@@ -22,7 +22,7 @@ _POINT = "price reserve_price cost shortfall lack"
 END = record_type(f"{_POINT} at slope height")
 STATE = record_type(
     f"{_POINT} bound cutoff ceiling incumbent miss floor tolerance slack size",
-    "blocks work budget nodes splits queued",
+    "blocks work budget pause nodes splits queued",
 )
 
 
@@ -48,7 +48,7 @@ class Search(NamedTuple):
     state: Records  # one record
 
 
-@numba.njit(inline="always")  # a kernel of its own could not return a slice
+@pasted
 def pieces_of(search: Search, i: int) -> Records:
     """Return the pieces of unit `i`."""
     return search.pieces[search.slots[i].first_piece : search.slots[i].end_piece]

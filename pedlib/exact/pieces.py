@@ -5,15 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedlib.compiled import (
+from pedlib.compiled import Record, Records, inlined, kernel, record_type
+from pedlib.compiled.fleet import (
     Fleet,
-    Record,
-    Records,
     curve_cost,
     fuel_cost,
-    inlined,
-    kernel,
-    record_type,
     rectified_sine,
     ripple_terms,
     unit_reserve,

@@ -5,7 +5,8 @@ remainder R. The split is such that price × R is positive semidefinite, so a ta
 point lies under price × PᵀRP and leaves the units independent.
 """
 
-from pedlib.compiled import fuel_cost, inlined, kernel, row_product, unit_reserve
+from pedlib.compiled import inlined, kernel
+from pedlib.compiled.fleet import fuel_cost, row_product, unit_reserve
 from pedlib.exact.layout import Search, pieces_of
 from pedlib.exact.pieces import Terms, priced, respond
 

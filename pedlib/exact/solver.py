@@ -1,8 +1,6 @@
 """`solve_exact`: run the search within its time limit, and report what it proved."""
 
 import math
-import threading
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,15 +9,13 @@ import numpy as np
 from pedlib.dispatch import Dispatch, check_system, evaluate, size
 from pedlib.errors import InfeasibleError, InputError, real, seconds
 from pedlib.exact.incumbent import marginal_price
-from pedlib.exact.layout import Search, lay_out
-from pedlib.exact.tree import Tree, grow, make_tree
+from pedlib.exact.layout import lay_out
+from pedlib.exact.running import Driver
 from pedlib.feasibility import check_feasibility, check_units_can_run, unmet
+from pedlib.progress import progress
 from pedlib.system import System
 from pedlib.tables import at_least, brief, fixed
 
-# Most systems are proved within a first millisecond or so of work, done without a thread.
-FIRST_WORK, FIRST_WORK_PER_UNIT, FIRST_SPLITS = 50_000, 500, 1024
-MOST_SPLITS = 8_000_000  # about 500 MB; the search then ends as it does at its time limit
 # The bound is lowered by this many $/h, or by a tenth of the tolerance if that is less, so that
 # rounding cannot put it above the cost of a dispatch that balances to the last few digits.
 MARGIN = 1e-5
@@ -60,45 +56,23 @@ class Optimum(Dispatch):
         ]
 
 
-def _continue(search: Search, tree: Tree, limit: float) -> Tree:
-    """Run the search in a thread, which leaves this one free for the clock and for Ctrl-C."""
-    larger = make_tree(MOST_SPLITS)
-    for old, new in zip(tree, larger, strict=True):
-        new[: len(old)] = old
-    search.state["budget"] = np.iinfo(np.int64).max
-    worker = threading.Thread(target=grow, args=(search, larger), daemon=True)
-    deadline = time.monotonic() + limit
-    try:
-        worker.start()
-        while worker.is_alive() and (left := deadline - time.monotonic()) > 0:
-            worker.join(min(left, 0.1))
-    finally:
-        search.state["budget"] = -1
-    worker.join()
-    return larger
-
-
 def _search(system: System, tolerance: float, time_limit: float) -> Optimum | None:
     """Return the outcome of the search, or None if it proves that there is no dispatch."""
     margin = min(MARGIN, tolerance / 10)
     search, order = lay_out(system, tolerance - 2 * margin)
-    state, tree = search.state[0], make_tree(FIRST_SPLITS)
-    state["budget"] = FIRST_WORK + FIRST_WORK_PER_UNIT * len(order)
-    done = grow(search, tree)
-    if state["incumbent"] == math.inf:
-        check_feasibility(system)
-    if not done:
-        tree = _continue(search, tree, time_limit)
-
-    bound = min(state["floor"], state["incumbent"])
-    if state["queued"]:
-        bound = min(bound, tree.splits["bound"][tree.heap["node"][: state["queued"]] // 2].min())
-    if bound >= state["ceiling"]:
+    state, driver = search.state[0], Driver(search)
+    with progress(driver.status):
+        driver.start()
+        if state["incumbent"] == math.inf:
+            check_feasibility(system)
+        if not driver.done and time_limit > 0:
+            driver.finish(time_limit)
+    if driver.bound >= state["ceiling"]:
         return None
     power = np.empty(len(order))
     power[order] = search.best
     point = evaluate(system, power)
-    bound = float(bound + system.const.sum())
+    bound = float(driver.bound + system.const.sum())
     bound = (min(bound, point.cost) if point.feasible else bound) - margin
     price = marginal_price(search) if point.feasible else math.inf
     return Optimum(
@@ -140,6 +114,9 @@ def solve_exact(system: System, tolerance: float = 1e-4, time_limit: float | Non
     exponentially when many units are nearly, but not exactly, alike and have zones or valve
     points. After `time_limit` seconds it returns the best dispatch so far, with a valid
     `lower_bound` and `optimal` false. If there is no dispatch it raises InfeasibleError.
+
+    A process's first proofs are interpreted, about a hundred times slower, until compiling would
+    pay; see `warm_up`. That wait changes no result, and does not count towards `time_limit`.
     """
     check_system(system)
     if real("tolerance", tolerance) <= 0:

@@ -122,11 +122,15 @@ def _polish(search: Search) -> None:
 
 @kernel
 def grow(search: Search, tree: Tree) -> bool:
-    """Explore nodes until the budget of work or the tree's room runs out. True if none is left."""
+    """Explore nodes, and say whether the search is over.
+
+    It stops between two nodes at the state's `pause`, or when the tree is full; neither changes the
+    result. Beyond the state's `budget` it gives up the node that it is in.
+    """
     state, (splits, heap) = search.state[0], tree
     if state.splits == 0:
         plant(search, tree)
-    while state.queued and state.splits < len(splits):
+    while state.queued and state.splits < len(splits) and state.work < state.pause:
         node = heap[0].node
         state.bound, unit, at = splits[node // 2].bound, NO_UNIT, 0.0
         state.cutoff = min(state.incumbent - state.tolerance, state.ceiling)

@@ -6,7 +6,7 @@ from benchmarks.fleets import random_fleet
 from pedlib import aia, mu
 from pedlib.aia.mutation import corners_around
 from pedlib.aia_mu import dispatch_problem
-from pedlib.compiled import pack, rectified_sine
+from pedlib.compiled.fleet import pack, rectified_sine
 
 
 def started(system, size=5, without=()):

@@ -11,7 +11,7 @@ import pedlib
 from benchmarks.agreement import compare
 from benchmarks.fleets import random_fleet
 from pedlib import InputError, System, Unit, solve_exact
-from pedlib.compiled import pack
+from pedlib.compiled.fleet import pack
 from pedlib.exact.pieces import PIECE, Terms, respond, split
 from tests.samples import OPTIMA, TRIO, TRIO_COST, TRIO_POWER
 

@@ -1,93 +1,15 @@
-"""What the two compiled solvers share: the decorator, the system as arrays, and a unit's cost."""
+"""The system as arrays, and the kernels that both solvers use on it."""
 
-import hashlib
-import logging
 import math
-from collections.abc import Callable
-from functools import cache
 from operator import attrgetter
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba.core import event
-from numba.extending import register_jitable
-from numpy.typing import NDArray
 
+from pedlib.compiled.kernels import inlined
+from pedlib.compiled.records import Record, Records, record_type
 from pedlib.system import Floats, System
 from pedlib.unit import COST_TERMS, Segment, Unit
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-Record = Any  # one element of a structured array; compiled code reads its fields as attributes
-Records = NDArray[Any]
-Ints = NDArray[np.int64]
-
-
-class _CompilingNotice(event.Listener):
-    """Explains the wait, once, when a kernel is not found in the cache."""
-
-    said = False
-
-    def on_start(self, compilation: Any) -> None:
-        if not self.said and compilation.data["dispatcher"].__module__.startswith("pedlib."):
-            self.said = True
-            logging.getLogger("pedlib.compiling").warning(
-                "Compiling for this machine, which takes up to half a minute and is done once."
-            )
-
-    def on_end(self, compilation: Any) -> None:
-        """Say nothing more."""
-
-
-event.register("numba:compile", _CompilingNotice())
-
-
-@cache
-def _fingerprint(folder: Path) -> str:
-    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
-
-
-def kernel(function: Function, inline: bool = False) -> Function:
-    """Compile `function` on first use, and cache it on disk.
-
-    Kernels never allocate, which lets us turn off reference counting (`_nrt`): it would otherwise
-    cost more than the arithmetic whenever a tuple of arrays is passed. They release the
-    interpreter, so they can be stopped from outside. There is no `fastmath`: results must not
-    depend on the processor. A private kernel cannot be called from Python.
-    """
-    # numba notices edits only to a function's own file. Naming the cache after the whole folder
-    # keeps a kernel from running with an outdated copy of one that it calls.
-    function.__qualname__ += f"_{_fingerprint(Path(function.__code__.co_filename).parent)}"
-    options: Any = {"nogil": True, "error_model": "numpy", "_nrt": False, "forceinline": inline}
-    # Entry points for Python and C take as long to compile as the kernel: make only those in use.
-    options |= {"no_cfunc_wrapper": True, "no_cpython_wrapper": function.__name__[0] == "_"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write a cache
-        return cast(Function, numba.njit(**options)(function))
-
-
-def inlined(function: Function) -> Function:
-    """Compile `function` as a kernel that is pasted into its callers: for the innermost loops."""
-    return kernel(function, inline=True)
-
-
-def compilable(function: Function) -> Function:
-    """Leave `function` plain Python, and let kernels call it or pass it as an argument."""
-    register_jitable(error_model="numpy", _nrt=False, forceinline=True)(function)
-    return function
-
-
-def record_type(floats: str, ints: str = "", indices: str = "") -> np.dtype[Any]:
-    """Return a structured type with the given space-separated fields.
-
-    `indices` are unsigned, which spares each use the test for a negative index.
-    """
-    kinds = ((floats, "f8"), (ints, "i8"), (indices, "u4"))
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
 
 UNIT = record_type(
     # `lower` and `upper` enclose the unit's regions; `reserve_max` is 0 for a unit with zones.
@@ -157,12 +79,13 @@ def pack(system: System) -> Fleet:
 
 # Taylor's series of sin(x)/x in x², highest term first: exact to the last bit up to π/2.
 _SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+_ROUNDER = 1.5 * 2.0**52  # adding it, and taking it away again, rounds to a whole number
 
 
 @inlined
 def rectified_sine(angle: float) -> float:
     """Return |sin(angle)|. The C library's sine is slower, and varies with the processor."""
-    x = angle - math.pi * np.rint(angle * (1 / math.pi))
+    x = angle - math.pi * (angle * (1 / math.pi) + _ROUNDER - _ROUNDER)
     series = 0.0
     for coefficient in _SINE_SERIES:
         series = series * (x * x) + coefficient
@@ -228,8 +151,10 @@ def zone_depth(fleet: Fleet, i: int, power: float) -> float:
 def row_product(b: Floats, i: int, power: Floats) -> float:
     """Return row `i` of B times the outputs; 0 if there are no losses."""
     total = 0.0
-    for j in range(len(b)):
-        total += b[i, j] * power[j]
+    if len(b):
+        row = b[i]
+        for j in range(len(b)):
+            total += row[j] * power[j]
     return total
 
 

@@ -1,0 +1,137 @@
+"""The decorators of kernels, and the choice between the interpreter and the compiler."""
+
+import math
+import os
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from functools import cache, cached_property, update_wrapper
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from pedlib.compiled.interpreter import OutOfTimeError, interpret
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Seconds that it takes, roughly, to compile the exact solver, and to import numba and load it.
+COMPILING, LOADING = 10.0, 0.5
+# Where numba keeps its cache if it cannot write beside the source: on Linux, macOS and Windows.
+USER_CACHES = ("~/.cache/numba", "~/Library/Caches/numba", "~/AppData/Local/numba")
+# Plain functions that the compiler has yet to be told of, each with its options.
+unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+_eager: ContextVar[bool] = ContextVar("eager", default=False)
+
+
+@contextmanager
+def at_once() -> Iterator[None]:
+    """Compile every kernel that is called inside, however little it has to do."""
+    token = _eager.set(True)
+    try:
+        yield
+    finally:
+        _eager.reset(token)
+
+
+def compiler_is_off() -> bool:
+    """Say whether the user has switched numba off, so that everything is interpreted."""
+    if numba_settings := sys.modules.get("numba.core.config"):
+        return bool(getattr(numba_settings, "DISABLE_JIT", False))
+    return os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0").isdigit()
+
+
+@cache
+def _fingerprint(folder: Path) -> int:
+    sources = sorted({*Path(__file__).parent.glob("*.py"), *folder.glob("*.py")})
+    return zlib.crc32(b"".join(path.read_bytes() for path in sources))
+
+
+class Kernel(Generic[Arguments, Result]):
+    """A function of numbers, arrays and named tuples of them, which numba can compile."""
+
+    spent = 0.0  # seconds for which this process has interpreted kernels
+
+    def __init__(self, source: Callable[Arguments, Result], inline: bool) -> None:
+        update_wrapper(self, source)
+        self.source, self.inline = source, inline
+        self.folder = Path(source.__code__.co_filename).parent
+        self.entry: Any = None  # numba's dispatcher, once it is wanted
+
+    def __reduce__(self) -> str:
+        return self.source.__name__
+
+    @property
+    def cache_name(self) -> str:
+        """The name in numba's cache. It changes with any source that the kernel may call.
+
+        numba itself notices edits only to a function's own file.
+        """
+        return f"{self.source.__name__}_{_fingerprint(self.folder):08x}"
+
+    @cached_property
+    def _cached(self) -> bool:
+        """Guess whether numba would find the kernel on disk. A wrong guess costs only time."""
+        version = f"py{sys.version_info.major}{sys.version_info.minor}"
+        index = f"*.{self.cache_name}-*.{version}*.nbi"
+        chosen = os.environ.get("NUMBA_CACHE_DIR")
+        places = [chosen] if chosen else [self.folder / "__pycache__", *USER_CACHES]
+        for place in places:
+            with suppress(OSError, RuntimeError):  # it is unreadable, or there is no home
+                if any(Path(place).expanduser().glob(f"**/{index}")):
+                    return True
+        return False
+
+    @property
+    def settled(self) -> bool:
+        """Whether calls already run as fast as they ever will."""
+        return bool(self.entry and self.entry.overloads) or compiler_is_off()
+
+    def compiled(self, *args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        """Call the kernel compiled, for work that is known to be long."""
+        if compiler_is_off():
+            return interpret(self.source, args, keywords, math.inf)
+        if self.entry is None:
+            from pedlib.compiled import compiler
+
+            self.entry = compiler.entry_point(self)
+        return self.entry(*args, **keywords)
+
+    def __call__(self, *args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        if not (self.settled or _eager.get()):
+            patience = (LOADING if self._cached else COMPILING) - Kernel.spent
+            start = time.thread_time()
+            try:
+                if patience > 0:
+                    return interpret(self.source, args, keywords, patience)
+            except (OutOfTimeError, ArithmeticError, ValueError):
+                pass  # Python raises the last two where compiled code goes on with inf or nan
+            finally:
+                Kernel.spent += time.thread_time() - start
+        return self.compiled(*args, **keywords)
+
+
+def kernel(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Make `function` a kernel. It may not allocate, or return an array."""
+    return Kernel(function, inline=False)
+
+
+def inlined(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Make `function` a kernel that is compiled into its callers: for the innermost loops."""
+    return Kernel(function, inline=True)
+
+
+def compilable(function: Function) -> Function:
+    """Leave `function` plain Python, and let kernels call it or pass it as an argument."""
+    unregistered.append((function, {"forceinline": True}))
+    vars(function).update(source=function, inline=True)  # what the interpreter asks of a kernel
+    return function
+
+
+def pasted(function: Function) -> Function:
+    """Let kernels call `function` as if its text stood in them, so that it may return a slice."""
+    unregistered.append((function, {"inline": "always"}))
+    return function
