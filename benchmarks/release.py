@@ -18,6 +18,8 @@ import json, timeit, pedlib
 jobs = [("AIA-MU", pedlib.solve_aia_mu, name, 5) for name in ("lee15", "vp40")]
 jobs += [("Exact solver", pedlib.solve_exact, name, 200) for name in ("lee15", "gaing15", "vp40")]
 times = {}
+if hasattr(pedlib, "warm_up"):
+    pedlib.warm_up()
 for method, solve, name, repeats in jobs:
     system = pedlib.load_system(name)
     solve(system)

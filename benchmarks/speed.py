@@ -168,6 +168,7 @@ def _at_size(method: str, count: int) -> Row:
 def measure() -> dict[str, Any]:
     """Return the ratios beside their targets, and time and memory against the number of units."""
     logging.getLogger("pedlib").setLevel(logging.ERROR)
+    pedlib.warm_up()
     lee15 = pedlib.load_system("lee15")
     ratios = [*_heuristic_ratios(lee15), *_exact_ratios(lee15), *_reader_ratios()]
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:

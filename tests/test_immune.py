@@ -1,10 +1,10 @@
-import numba
 import numpy as np
 import pytest
 import scipy.optimize
 
 import pedlib
 from pedlib import InputError, aia_mu, immune, mu
+from pedlib.compiled import kernel
 from pedlib.compiled.fleet import pack
 from pedlib.immune import Reading, minimize
 
@@ -154,10 +154,10 @@ def test_the_compiled_search_is_the_python_one_on_equation_10(name):
     numbers = rng.random(count) * 9, rng.random(count)
     weights = aia_mu.Weights(pack(system), np.flatnonzero(system.has_zones), *numbers)
     plain, compiled = (immune.populate(system.pmin, system.pmax, 5, 1, Reading()) for _ in "ab")
-    value = numba.njit(aia_mu.lagrangian)
+    value = kernel(aia_mu.lagrangian).compiled
     immune.rank(plain, value, weights)
     immune.evolve(plain, value, weights, 199)
-    aia_mu.generations(compiled, weights, 0, 200)
+    aia_mu.generations.compiled(compiled, weights, 0, 200)
     assert plain.x.tolist() == compiled.x.tolist()
     function = mu.Lagrangian(aia_mu.dispatch_problem(system), *numbers, np.arange(count) > 0)
     assert -compiled.affinity == pytest.approx([function(x) for x in compiled.x], rel=1e-12)

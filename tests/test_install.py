@@ -11,10 +11,13 @@ import pytest
 from tests.samples import ROOT
 
 UV = [sys.executable, "-m", "uv", "-q"]
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
 
 
 def call(*command, **options):
-    return subprocess.run(command, capture_output=True, text=True, check=True, **options)
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", check=True, **options
+    )
 
 
 @pytest.fixture
@@ -33,9 +36,11 @@ def install(requirement, source):
     call(*UV, "venv", "--python", sys.executable, home)
     call(*UV, "pip", "install", "--python", home, "-c", ROOT / "constraints.txt", requirement)
     shutil.rmtree(source)
-    assert not list(home.glob("lib/*/site-packages/[sS]phinx"))
+    assert not list(home.glob("[lL]ib/**/site-packages/[sS]phinx"))
     clean = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "NUMBA_CACHE_DIR")}
-    return lambda *words: call(home / "bin/pedlib", *words, cwd=home, env=clean)
+    return lambda *words: call(
+        shutil.which("pedlib", path=home / SCRIPTS), *words, cwd=home, env=clean
+    )
 
 
 def test_a_wheel_solves_and_audits_and_compiles_only_once(source, tmp_path):

@@ -8,6 +8,7 @@ from typing import Any
 import numba
 from numba.core import caching, codegen, compiler
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable, typeof_impl
 
 from pedlib.compiled.kernels import Kernel, unregistered
@@ -16,8 +17,7 @@ from pedlib.compiled.kernels import Kernel, unregistered
 # cost more than the arithmetic whenever a tuple of arrays is passed. There is no `fastmath`:
 # results must not depend on the processor, or on the tier.
 OPTIONS: Any = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-COMPILING = "Compiling for this machine, which takes up to half a minute"
-KEPT = f"{COMPILING}. The result is kept for later runs."
+COMPILING = "Compiling for this machine, which can take half a minute."
 NO_CACHE = (
     "No cache can be written, so later runs will compile again. "
     "Set NUMBA_CACHE_DIR to a folder that you can write to."
@@ -33,15 +33,19 @@ class _Cache(caching.FunctionCache):
     """numba's cache, made to survive damaged files and a full disk."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # numba's own method first imports all of the compiler, and SciPy. Cached code needs only
+        # the runtime.
+        rtsys.initialize(context)
         try:
-            # The public method first loads all that the compiler knows, and SciPy with it.
             found = self._load_overload(signature, context)
         except Exception:  # a damaged pickle can raise anything
             found = None
             self._write(self.flush)
-        if found is None:
-            _say_once(KEPT)
-        return found
+        # Two processes that save at once can leave one's code under the other's types.
+        if found is not None and found.signature.args == tuple(signature):
+            return found
+        _say_once(f"{COMPILING} Later runs reuse the result if it can be saved.")
+        return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
         self._write(super().save_overload, signature, result)
@@ -58,7 +62,7 @@ class _NoCache(caching.NullCache):
     """Stands in where numba finds no folder to write to."""
 
     def load_overload(self, signature: Any, context: Any) -> None:
-        _say_once(f"{COMPILING}.")
+        _say_once(COMPILING)
         _say_once(NO_CACHE)
 
 
@@ -88,7 +92,7 @@ class _DraftCompiler(compiler.Compiler):
 @cache
 def _callee(kernel: Kernel[..., Any]) -> Any:
     """Return a kernel as other kernels call it. An entry for Python would double its cost."""
-    options = {"forceinline": kernel.inline, "no_cpython_wrapper": True}
+    options: Any = {"forceinline": kernel.inline, "no_cpython_wrapper": True}
     return numba.njit(**OPTIONS, **options, pipeline_class=_DraftCompiler)(kernel.source)
 
 
@@ -101,8 +105,7 @@ def entry_point(kernel: Kernel[..., Any]) -> Any:
     """Return a kernel as Python calls it. It releases the interpreter while it runs."""
     with global_compiler_lock:
         while unregistered:
-            function, options = unregistered.pop()
-            register_jitable(**OPTIONS, **options)(function)
+            register_jitable(**OPTIONS, forceinline=True)(unregistered.pop())
     source = FunctionType(kernel.source.__code__, kernel.source.__globals__)
     source.__qualname__ = kernel.cache_name
     entry = numba.njit(**OPTIONS, nogil=True)(source)

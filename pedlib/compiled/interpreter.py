@@ -1,5 +1,6 @@
 """Run a kernel as plain Python, without importing numba."""
 
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -25,6 +26,12 @@ class _Clock(threading.local):
 
 
 _clock = _Clock()
+_callees: dict[int, tuple[object, Callable[..., Any], bool]] = {}
+
+
+def link(callee: object, source: Callable[..., Any], inline: bool) -> None:
+    """Have interpreted calls of `callee` go to `source`. Unless `inline`, they watch the clock."""
+    _callees[id(callee)] = callee, source, inline
 
 
 def _watched(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -38,15 +45,16 @@ def _watched(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @cache
-def _linked(function: Any) -> Callable[..., Any]:
-    """Return a copy of `function` that calls the sources of other kernels directly."""
-    names = dict(function.__globals__)
-    for name in function.__code__.co_names:
-        callee = names.get(name)
-        if hasattr(callee, "source"):
-            linked = _linked(callee.source)
-            names[name] = linked if callee.inline else _watched(linked)
-    return FunctionType(function.__code__, names)
+def _namespace(module: str) -> dict[str, Any]:
+    """Copy a module's names, with each kernel replaced by its source, to be called directly."""
+    names = dict(vars(sys.modules[module]))
+    for name, value in list(names.items()):
+        if id(value) in _callees:
+            _, source, inline = _callees[id(value)]
+            home = names if source.__module__ == module else _namespace(source.__module__)
+            direct = FunctionType(source.__code__, home)
+            names[name] = direct if inline else _watched(direct)
+    return names
 
 
 def interpret(
@@ -57,9 +65,10 @@ def interpret(
     After `seconds` it raises OutOfTimeError. Any error leaves the arrays as they were.
     """
     _clock.deadline = time.thread_time() + seconds
+    direct = FunctionType(function.__code__, _namespace(function.__module__))
     originals = args, tuple(keywords.values())
     copies = plain(originals)
     with np.errstate(all="ignore"):  # as in compiled code, integers wrap and floats overflow
-        result = _linked(function)(*copies[0], **dict(zip(keywords, copies[1], strict=True)))
+        result = direct(*copies[0], **dict(zip(keywords, copies[1], strict=True)))
     write_back(copies, originals)
     return result

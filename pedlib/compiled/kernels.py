@@ -12,7 +12,7 @@ from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
-from pedlib.compiled.interpreter import OutOfTimeError, interpret
+from pedlib.compiled.interpreter import OutOfTimeError, interpret, link
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -22,8 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING, LOADING = 10.0, 0.5
 # Where numba keeps its cache if it cannot write beside the source: on Linux, macOS and Windows.
 USER_CACHES = ("~/.cache/numba", "~/Library/Caches/numba", "~/AppData/Local/numba")
-# Plain functions that the compiler has yet to be told of, each with its options.
-unregistered: list[tuple[Callable[..., Any], dict[str, Any]]] = []
+unregistered: list[Callable[..., Any]] = []  # `compilable`, but not yet known to the compiler
 _eager: ContextVar[bool] = ContextVar("eager", default=False)
 
 
@@ -60,6 +59,7 @@ class Kernel(Generic[Arguments, Result]):
         self.source, self.inline = source, inline
         self.folder = Path(source.__code__.co_filename).parent
         self.entry: Any = None  # numba's dispatcher, once it is wanted
+        link(self, source, inline)
 
     def __reduce__(self) -> str:
         return self.source.__name__
@@ -78,10 +78,12 @@ class Kernel(Generic[Arguments, Result]):
         version = f"py{sys.version_info.major}{sys.version_info.minor}"
         index = f"*.{self.cache_name}-*.{version}*.nbi"
         chosen = os.environ.get("NUMBA_CACHE_DIR")
-        places = [chosen] if chosen else [self.folder / "__pycache__", *USER_CACHES]
-        for place in places:
+        places = [(place, f"*/{index}") for place in ([chosen] if chosen else USER_CACHES)]
+        if not chosen:
+            places.insert(0, (str(self.folder / "__pycache__"), index))
+        for place, pattern in places:
             with suppress(OSError, RuntimeError):  # it is unreadable, or there is no home
-                if any(Path(place).expanduser().glob(f"**/{index}")):
+                if any(Path(place).expanduser().glob(pattern)):
                     return True
         return False
 
@@ -124,14 +126,15 @@ def inlined(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
     return Kernel(function, inline=True)
 
 
+def pasted(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
+    """Make `function` a kernel whose very text goes into its callers. It may return a slice."""
+    made = inlined(function)
+    vars(made).update(py_func=function, targetoptions={"inline": "always"})  # as numba's own have
+    return made
+
+
 def compilable(function: Function) -> Function:
     """Leave `function` plain Python, and let kernels call it or pass it as an argument."""
-    unregistered.append((function, {"forceinline": True}))
-    vars(function).update(source=function, inline=True)  # what the interpreter asks of a kernel
-    return function
-
-
-def pasted(function: Function) -> Function:
-    """Let kernels call `function` as if its text stood in them, so that it may return a slice."""
-    unregistered.append((function, {"inline": "always"}))
+    unregistered.append(function)
+    link(function, function, inline=True)
     return function
