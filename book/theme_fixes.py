@@ -5,8 +5,9 @@ from typing import Any
 
 LAST = 900  # after the theme's own handlers
 # The scripts of each live figure, in `_static/live`. Each uses only those before it.
+PASTING = ("tokens", "layout", "paste", "cost")
 LIVE = {
-    "check": ("page", "units", "model", "balance", "tokens", "paste", "verdict", "check"),
+    "check": ("page", "units", "model", "balance", *PASTING, "verdict", "check"),
     "run": ("page", "chart", "run"),
     "demand": ("page", "chart", "units", "demand"),
 }

@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 
 from pedlib import System, guards, immune, mu, plots, solve_exact
@@ -45,11 +47,9 @@ class Replay:
 
     @cached_property
     def _on_grid(self) -> tuple[Floats, Floats]:
-        problem = self.functions[0].problem
         points = np.stack(np.meshgrid(GRID, GRID), axis=-1)
-        return self.system.unit_costs(points).sum(axis=-1), np.apply_along_axis(
-            problem.constraints, -1, points
-        )
+        values = np.apply_along_axis(self.functions[0].problem.constraints, -1, points)
+        return self.system.unit_costs(points).sum(axis=-1), values
 
     def heights(self, outer: int) -> Floats:
         """Return one iteration's equation 10 all over `GRID`, with unit 2 down the rows."""
@@ -57,10 +57,15 @@ class Replay:
         r = np.where(function.inequality, np.maximum(values, -function.multipliers), values)
         return costs + (function.penalties * r * (r + 2 * function.multipliers)).sum(axis=-1)
 
-    def contours(self, outer: int) -> list[Floats]:
-        """Return the lines of `heights` at `LEVELS`, each as rows of two outputs."""
+    def draw_contours(self, panel: Axes, outer: int) -> ContourSet:
+        """Draw `heights` at `LEVELS`."""
         heights = self.heights(outer)
-        drawn = Figure().subplots().contour(GRID, GRID, heights - heights.min(), LEVELS)
+        above = heights - heights.min()
+        return panel.contour(GRID, GRID, above, LEVELS, colors=plots.SKY, linewidths=0.8)
+
+    def contours(self, outer: int) -> list[Floats]:
+        """Return the lines that `draw_contours` draws, each as rows of two outputs."""
+        drawn = self.draw_contours(Figure().subplots(), outer)
         return [line for level in drawn.allsegs for line in level if len(line) > 1]
 
 
@@ -102,8 +107,7 @@ def draw(run: Replay) -> Figure:
     for panel, k in zip(figure.axes, shown, strict=False):
         plots.shade_zones(panel, run.system.units[0].zones)
         panel.axhspan(*run.system.units[1].zones[0], **plots.ZONE_STYLE)
-        for line in run.contours(k):
-            panel.plot(*line.T, color=plots.SKY, lw=0.8, label="Contour")
+        run.draw_contours(panel, k)
         panel.plot(GRID, run.system.demand - GRID, color="black", lw=1, label="Balance")
         panel.plot(*best.power, "o", mfc="none", mec="black", ms=12, label="Optimum")
         plane.antibodies(panel, ends[k].antibodies)
@@ -113,7 +117,7 @@ def draw(run: Replay) -> Figure:
         panel.label_outer()
     for spare in figure.axes[len(shown) :]:
         spare.remove()
-    plots.legend(figure, 5)
+    plots.legend(figure)
     return figure
 
 

@@ -143,7 +143,7 @@ def test_a_cheaper_infeasible_dispatch_does_not_beat_the_optimum(check):
     press(check, "Paste an example")
     assert "0.7 MW short of demand" in summary(check)  # the paper prints a total of 2649.3 MW
     assert "does not beat the optimum" in summary(check)
-    assert "the least feasible cost is 6.57 $/h more" in check.inner_text(".live")
+    assert "the optimum is 6.57 $/h more" in check.inner_text(".live")
 
 
 def test_the_advised_command_audits_the_pasted_text(check, write, tmp_path, monkeypatch, capsys):

@@ -2,6 +2,7 @@
 
 import csv
 
+import numpy as np
 import pytest
 
 from pedlib.readers.folders import DATA
@@ -11,9 +12,9 @@ READ = """async ([kind, text, name]) => {
     const system = await live.page.load(`system-${name}`);
     try {
         if (kind === "outputs") return live.paste.outputs(text, system);
-        return live.paste.cost(text, system.cases[0].optimum.cost);
+        return live.cost.read(text, system.cases[0].optimum.cost);
     } catch (error) {
-        if (error instanceof live.paste.Unclear) return { refusal: error.message };
+        if (error instanceof live.tokens.Unclear) return { refusal: error.message };
         throw error;
     }
 }"""
@@ -21,8 +22,12 @@ CLEAN = [300.25, 400, 149.75]  # for the three units of vp3, which serve 850 MW
 
 
 @pytest.fixture(scope="module")
-def read(opened):
-    page = opened("check_dispatch")
+def page(opened):
+    return opened("check_dispatch")
+
+
+@pytest.fixture(scope="module")
+def read(page):
     return lambda text, name="vp3", kind="outputs": page.evaluate(READ, [kind, text, name])
 
 
@@ -74,6 +79,7 @@ def read(opened):
         "Output (MW)\n300.25\n400\n149.75\nTotal 850\nLoss (MW) 0\nTotal cost ($/h) 8,234.07",
         "300.25\n400\n149.75\n850.00",
         "300.25 400 149.75 Total 850",
+        "𝑃1 300.25\n𝑃2 400\n𝑃3 149.75\nEmission (t/h) 0.22",
         "300.25\n400\n149.75\nTotal\n850\nCost ($/h)\n8,234.07",
         "1\n300.25\n2\n400\n3\n149.75",
         "P1 (MW),300.25\nP2 (MW),400\nP3 (MW),149.75",
@@ -98,6 +104,7 @@ def test_a_layout_gives_the_outputs_of_clean_text(read, text):
         ("300.25\n400¹\n149.75", "Line 2"),
         ("300.25*\n400\n149.75\n850", "Line 1"),
         ("300.25\n–\n400\n149.75", "Line 2"),
+        ("300.25\nSlack 400\n149.75\n12", "Line 2"),
         ("300.25\nNaN\n400\n149.75", "Line 2"),
         ("300.25\n400 ± 2\n149.75", "Line 2"),
         ("300.25\n- 400\n149.75", "Line 2"),
@@ -163,6 +170,17 @@ def test_what_is_left_out_is_named_and_only_the_best_cost_is_the_claim(read):
     assert "“PSO” in line 1" in result["notes"][0]
     assert "“Mean cost 8240” in line 6" in result["notes"][0]
     assert result["cost"] == "8,234.07"
+    assert read("Best cost ($/h)\n300.25\n400\n149.75")["cost"] == ""
+
+
+def test_random_scraps_are_read_as_three_finite_numbers_or_refused(page):
+    rng = np.random.default_rng(0)
+    scraps = [*"123,.-e \n\n\t[]P;−", "300", "400.5", "149,75", "P1", "P2", "P3", "Total", "MW"]
+    texts = ["".join(rng.choice(scraps, rng.integers(1, 14))) for _ in range(3000)]
+    every = f"(texts) => Promise.all(texts.map((text) => ({READ})(['outputs', text, 'vp3'])))"
+    powers = [result["power"] for result in page.evaluate(every, texts) if "refusal" not in result]
+    assert np.isfinite(powers).all()
+    assert np.shape(powers)[1] == 3
 
 
 @pytest.mark.parametrize(
@@ -200,7 +218,17 @@ def test_a_cost_is_read_with_its_last_digit(read, text, name, value, digit):
 
 
 @pytest.mark.parametrize(
-    "text", ["cheap", "32544.97 32550.1", "32,54,4.9", "1e999", "3.25×10⁴", "623,809", "600 601.5x"]
+    "text",
+    [
+        "cheap",
+        "32544.97 32550.1",
+        "32,54,4.9",
+        "1e999",
+        "3.25×10⁴",
+        "623,809",
+        "32 544 32 550",
+        "3254",
+    ],
 )
 def test_an_unclear_cost_is_refused(read, text):
     assert text in read(text, "lee15", "cost")["refusal"]

@@ -41,7 +41,7 @@ live.page.start("check", async (root, index) => {
     try {
       return read();
     } catch (problem) {
-      if (!(problem instanceof paste.Unclear)) throw problem;
+      if (!(problem instanceof live.tokens.Unclear)) throw problem;
       box.setAttribute("aria-invalid", true);
       say(error, problem.message);
       return null;
@@ -53,7 +53,8 @@ live.page.start("check", async (root, index) => {
     const text = outputsBox.value;
     pasted = text.trim() ? attempt(outputsBox, () => paste.outputs(text, system)) : null;
     const cost = costBox.value.trim() || pasted?.cost;
-    const claim = cost && attempt(costBox, () => paste.cost(cost, system.optimum.cost));
+    const source = costBox.value.trim() ? costBox : outputsBox;
+    const claim = cost && attempt(source, () => live.cost.read(cost, system.optimum.cost));
     if (!root.querySelector("[aria-invalid]")) say(error, "");
     power = text.trim() ? pasted?.power : system.start;
     moved = [];
@@ -85,7 +86,8 @@ live.page.start("check", async (root, index) => {
     advice.hidden = !pasted;
     advice.replaceChildren(
       "Printed outputs are rounded, and this page takes them as exact, so a small miss may be " +
-        "rounding alone. For a verdict that allows for it, save the table and run ",
+        "rounding alone. For a verdict that allows for it, save them with the labels " +
+        "P1, P2, … and run ",
       html("code", {}, `pedlib audit ${system.name} table.txt${demand}`),
       ".",
     );

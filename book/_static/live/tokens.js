@@ -22,9 +22,24 @@ live.tokens = (() => {
   const NOISE = /\/? ?(?<![a-z])MW\b|\\(hline|textbf|mathbf|mathrm|text)\b/gi;
   const SPACED = /(?<![\w.,])([1-9]) (0\d\d)(?!\d)/g; // 1 021.5, which is not unit 1 at 021.5 MW
 
-  /** Replace the typographer's dashes, spaces and subscripts by a typist's. */
+  /** Text that cannot be read. Its message is for the reader. */
+  class Unclear extends Error {}
+
+  function quoted(text) {
+    return `“${text.length > 40 ? `${text.slice(0, 39)}…` : text}”`;
+  }
+
+  function refuse(line, reason) {
+    throw new Unclear(`Line ${line.number}, ${quoted(line.text)}: ${reason}`);
+  }
+
+  const isNumber = (token) => token.kind === "number";
+  const isLabel = (token) => token.kind === "label";
+
+  /** Replace the typographer's letters, dashes and spaces. A footnote's ¹ must not become a 1. */
   function plain(text) {
     return text
+      .replace(/[\u{1d400}-\u{1d7ff}\uff01-\uff5e]/gu, (fancy) => fancy.normalize("NFKC"))
       .replace(/[\u200b-\u200f\u2060\ufeff]/g, "")
       .replace(/[\u2010-\u2015\u2212]/g, "-")
       .replace(/[\u00a0\u2000-\u200a\u202f\u3000]/g, " ")
@@ -64,5 +79,5 @@ live.tokens = (() => {
     }
   }
 
-  return { plain, cut };
+  return { plain, cut, isLabel, isNumber, quoted, refuse, Unclear };
 })();

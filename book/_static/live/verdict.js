@@ -70,9 +70,9 @@ live.verdict = (() => {
       : against(system.optimum.cost, "the proven optimum");
     const stated = `The claimed cost, ${brief(value, 15)} $/h, ${comparison}.`;
     if (value + slack >= system.optimum.bound) return stated;
-    return `${stated} With our data, the least feasible cost is ` +
-      `${size(system.optimum.bound - value)} $/h more. Its source may use other data: ` +
-      "copies of these systems differ.";
+    return `${stated} With our data no feasible dispatch costs so little: the optimum is ` +
+      `${size(system.optimum.cost - value)} $/h more. The claim may rest on other data, ` +
+      "as copies of these systems differ.";
   }
 
   return { fault, summary, figures, claim };
