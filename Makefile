@@ -42,8 +42,7 @@ lint: $(VENV)/has-test
 	$(BIN)/deno fmt --check
 
 test-code: $(VENV)/has-test
-	$(BIN)/pedlib solve fan5
-	$(BIN)/pedlib solve fan5 --variant paper
+	$(BIN)/python -c "import pedlib; pedlib.warm_up()"
 	$(BIN)/pytest -q -n 2
 	$(BIN)/pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks
 

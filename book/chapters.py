@@ -80,9 +80,7 @@ def _run(source: Path, folder: Path) -> None:
 def run_all(sources: list[Path], folder: Path) -> None:
     """Run notebooks into `folder`, two at a time. The first failure ends the run."""
     # Compile once, not in each of two kernels at the same moment.
-    for variant in ("tuned", "paper"):
-        warm = [sys.executable, "-m", "pedlib", "solve", "fan5", "--variant", variant]
-        subprocess.run(warm, stdout=subprocess.DEVNULL, check=False)
+    subprocess.run([sys.executable, "-c", "import pedlib; pedlib.warm_up()"], check=False)
     import_module("matplotlib.font_manager")  # a slow first search for fonts would say so on a page
     longest_first = sorted(sources, key=lambda path: path.stem != "reliability")
     with ThreadPoolExecutor(2) as pool:

@@ -1,3 +1,4 @@
+import matplotlib
 import pytest
 from hypothesis import settings
 
@@ -7,6 +8,7 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=150, database=None
 )
 settings.load_profile("seeded")
+matplotlib.rcdefaults()  # no test may depend on a personal matplotlibrc
 
 
 @pytest.fixture(scope="session")
