@@ -101,11 +101,12 @@ def _type_of(kernel: Kernel[..., Any], context: Any) -> Any:
     return numba.typeof(_callee(kernel))
 
 
+@global_compiler_lock  # so that threads share one
+@cache
 def entry_point(kernel: Kernel[..., Any]) -> Any:
     """Return a kernel as Python calls it. It releases the interpreter while it runs."""
-    with global_compiler_lock:
-        while unregistered:
-            register_jitable(**OPTIONS, forceinline=True)(unregistered.pop())
+    while unregistered:
+        register_jitable(**OPTIONS, forceinline=True)(unregistered.pop())
     source = FunctionType(kernel.source.__code__, kernel.source.__globals__)
     source.__qualname__ = kernel.cache_name
     entry = numba.njit(**OPTIONS, nogil=True)(source)

@@ -35,6 +35,8 @@ def link(callee: object, source: Callable[..., Any], inline: bool) -> None:
 
 
 def _watched(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return `function` with an occasional look at the clock."""
+
     def watched(*args: Any) -> Any:
         _clock.calls += 1
         if _clock.calls % CALLS_PER_LOOK == 0 and time.thread_time() > _clock.deadline:

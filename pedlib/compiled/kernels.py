@@ -40,7 +40,7 @@ def compiler_is_off() -> bool:
     """Say whether the user has switched numba off, so that everything is interpreted."""
     if numba_settings := sys.modules.get("numba.core.config"):
         return bool(getattr(numba_settings, "DISABLE_JIT", False))
-    return os.environ.get("NUMBA_DISABLE_JIT", "").strip().lstrip("0").isdigit()
+    return os.environ.get("NUMBA_DISABLE_JIT", "") not in ("", "0")
 
 
 @cache
@@ -58,48 +58,43 @@ class Kernel(Generic[Arguments, Result]):
         update_wrapper(self, source)
         self.source, self.inline = source, inline
         self.folder = Path(source.__code__.co_filename).parent
+        # numba notices edits only to a function's own file. This name changes with any source
+        # that the kernel may call.
+        self.cache_name = f"{source.__name__}_{_fingerprint(self.folder):08x}"
         self.entry: Any = None  # numba's dispatcher, once it is wanted
         link(self, source, inline)
 
     def __reduce__(self) -> str:
         return self.source.__name__
 
-    @property
-    def cache_name(self) -> str:
-        """The name in numba's cache. It changes with any source that the kernel may call.
-
-        numba itself notices edits only to a function's own file.
-        """
-        return f"{self.source.__name__}_{_fingerprint(self.folder):08x}"
-
     @cached_property
     def _cached(self) -> bool:
         """Guess whether numba would find the kernel on disk. A wrong guess costs only time."""
         version = f"py{sys.version_info.major}{sys.version_info.minor}"
         index = f"*.{self.cache_name}-*.{version}*.nbi"
-        chosen = os.environ.get("NUMBA_CACHE_DIR")
-        places = [(place, f"*/{index}") for place in ([chosen] if chosen else USER_CACHES)]
-        if not chosen:
-            places.insert(0, (str(self.folder / "__pycache__"), index))
+        places = [(self.folder / "__pycache__", index)]
+        places += [(Path(place), f"*/{index}") for place in USER_CACHES]
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            places = [(Path(chosen), f"*/{index}")]
         for place, pattern in places:
             with suppress(OSError, RuntimeError):  # it is unreadable, or there is no home
-                if any(Path(place).expanduser().glob(pattern)):
+                if any(place.expanduser().glob(pattern)):
                     return True
         return False
 
     @property
     def settled(self) -> bool:
         """Whether calls already run as fast as they ever will."""
-        return bool(self.entry and self.entry.overloads) or compiler_is_off()
+        return compiler_is_off() or bool(self.entry and self.entry.overloads)
 
     def compiled(self, *args: Arguments.args, **keywords: Arguments.kwargs) -> Result:
         """Call the kernel compiled, for work that is known to be long."""
-        if compiler_is_off():
-            return interpret(self.source, args, keywords, math.inf)
-        if self.entry is None:
+        if self.entry is None and not compiler_is_off():
             from pedlib.compiled import compiler
 
             self.entry = compiler.entry_point(self)
+        if compiler_is_off():  # numba's own settings may only now have been read
+            return interpret(self.source, args, keywords, math.inf)
         return self.entry(*args, **keywords)
 
     def __call__(self, *args: Arguments.args, **keywords: Arguments.kwargs) -> Result:

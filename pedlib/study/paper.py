@@ -116,8 +116,8 @@ def show_convergence(run: Run, best: Optimum, beside: Run | None = None) -> None
     whose = plots.RUN_LABELS[run.variant].lower()
     page.figure(
         plots.plot_convergence(run, best.cost if best.optimal else None, beside),
-        f"The best antibody of each outer iteration. With {whose}, whose multipliers are drawn, "
-        f"its violation {since}. Smaller values than an axis shows lie on its floor.",
+        f"The best antibody of each outer iteration, and the multipliers of {whose}. That run's "
+        f"violation {since}. Values too small for an axis lie on its floor.",
         "Three panels show the distance to the optimum, the violation and the multipliers against "
         "the outer iteration.",
     )
