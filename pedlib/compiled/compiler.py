@@ -38,14 +38,16 @@ class _Cache(caching.FunctionCache):
         rtsys.initialize(context)
         try:
             found = self._load_overload(signature, context)
+            # Two processes that save at once can leave one's code under the other's types.
+            sound = found is None or found.signature.args == tuple(signature)
         except Exception:  # a damaged pickle can raise anything
+            sound = False
+        if not sound:
             found = None
             self._write(self.flush)
-        # Two processes that save at once can leave one's code under the other's types.
-        if found is not None and found.signature.args == tuple(signature):
-            return found
-        _say_once(f"{COMPILING} Later runs reuse the result if it can be saved.")
-        return None
+        if found is None:
+            _say_once(f"{COMPILING} Later runs reuse the result if it can be saved.")
+        return found
 
     def save_overload(self, signature: Any, result: Any) -> None:
         self._write(super().save_overload, signature, result)
