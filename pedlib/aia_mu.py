@@ -21,7 +21,8 @@ from pedlib.system import Floats, System
 VARIANTS = {"paper": "AIA-MU as in the paper", "tuned": "AIA-MU with our tuned operators"}
 
 for _, operator in inspect.getmembers(immune, inspect.isfunction):
-    compilable(operator)  # only those that a kernel calls are compiled
+    if operator.__module__ == immune.__name__:
+        compilable(operator)  # only those that a kernel calls are compiled
 
 
 @dataclass(frozen=True, eq=False, repr=False)
