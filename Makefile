@@ -24,8 +24,8 @@ WHEELS := $(foreach python,3.11 3.12 3.13 3.14,$(PLATFORMS:%=wheels/%/$(python))
 WHEELS := $(filter-out wheels/x86_64-apple-darwin/3.14,$(WHEELS))
 TYPES := types/win32 types/darwin
 
-.PHONY: book test lint test-code test-browser test-platforms test-wheels test-lowest \
-	notebooks bench pdf constraints $(WHEELS) $(TYPES)
+.PHONY: book test lint test-code test-browser test-platforms test-lowest notebooks bench pdf \
+	constraints $(WHEELS) $(TYPES)
 .PRECIOUS: $(VENV)/has-%
 
 book: $(VENV)/has-book
@@ -49,9 +49,7 @@ test-code: $(VENV)/has-test
 test-browser: $(VENV)/has-browser book
 	$(BIN)/pytest -q -m browser tests/book
 
-test-platforms: test-wheels $(TYPES)
-
-test-wheels: $(WHEELS)
+test-platforms: $(WHEELS) $(TYPES)
 
 $(WHEELS): wheels/%: $(UV)
 	$(UV) pip install -q --dry-run --reinstall --only-binary :all: --python $(BIN)/python \
