@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pedlib.aia.chance import Stream, stream
-from pedlib.compiled import Ints, Record, Records, inlined, kernel, record_type
+from pedlib.compiled import Ints, Record, Records, by_reference, inlined, kernel, record_type
 from pedlib.compiled.fleet import Fleet, fuel_cost, pack, row_product, unit_reserve, zone_depth
 from pedlib.errors import chosen
 from pedlib.immune import OPERATORS
@@ -36,6 +36,7 @@ BALANCE, RESERVE = -2, -1  # in `weights`
 HOLDS = 1e-8  # MW to which the memory cell keeps the constraints, well inside `feasible`
 
 
+@by_reference
 class Population(NamedTuple):
     """The antibodies, one to a row, and all else that the operators share.
 

@@ -5,7 +5,7 @@ process has spent about what compiling it, or loading it from the cache, would c
 the same bits.
 """
 
-from pedlib.compiled.kernels import at_once, compilable, inlined, kernel, pasted
+from pedlib.compiled.kernels import at_once, by_reference, compilable, inlined, kernel, pasted
 from pedlib.compiled.records import Ints, Record, Records, record_type
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "Record",
     "Records",
     "at_once",
+    "by_reference",
     "compilable",
     "inlined",
     "kernel",

@@ -1,4 +1,4 @@
-"""Compile a kernel with numba, and keep it on disk. No other module imports numba."""
+"""Compile a kernel with numba, and keep it on disk."""
 
 import logging
 from functools import cache
@@ -11,7 +11,8 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable, typeof_impl
 
-from pedlib.compiled.kernels import Kernel, unregistered
+from pedlib.compiled import references
+from pedlib.compiled.kernels import Kernel, new_functions, new_references
 
 # Kernels never allocate, which lets us turn off reference counting (`_nrt`): it would otherwise
 # cost more than the arithmetic whenever a tuple of arrays is passed. There is no `fastmath`:
@@ -107,8 +108,10 @@ def _type_of(kernel: Kernel[..., Any], context: Any) -> Any:
 @cache
 def entry_point(kernel: Kernel[..., Any]) -> Any:
     """Return a kernel as Python calls it. It releases the interpreter while it runs."""
-    while unregistered:
-        register_jitable(**OPTIONS, forceinline=True)(unregistered.pop())
+    while new_references:
+        typeof_impl.register(new_references.pop(), references.type_of)
+    while new_functions:
+        register_jitable(**OPTIONS, forceinline=True)(new_functions.pop())
     source = FunctionType(kernel.source.__code__, kernel.source.__globals__)
     source.__qualname__ = kernel.cache_name
     entry = numba.njit(**OPTIONS, nogil=True)(source)

@@ -22,7 +22,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING, LOADING = 10.0, 0.5
 # Where numba keeps its cache if it cannot write beside the source: on Linux, macOS and Windows.
 USER_CACHES = ("~/.cache/numba", "~/Library/Caches/numba", "~/AppData/Local/numba")
-unregistered: list[Callable[..., Any]] = []  # `compilable`, but not yet known to the compiler
+# What has been made `compilable` or `by_reference`, and is not yet known to the compiler.
+new_functions: list[Callable[..., Any]] = []
+new_references: list[type] = []
 _eager: ContextVar[bool] = ContextVar("eager", default=False)
 
 
@@ -130,6 +132,12 @@ def pasted(function: Callable[Arguments, Result]) -> Kernel[Arguments, Result]:
 
 def compilable(function: Function) -> Function:
     """Leave `function` plain Python, and let kernels call it or pass it as an argument."""
-    unregistered.append(function)
+    new_functions.append(function)
     link(function, function, inline=True)
     return function
+
+
+def by_reference(named_tuple: type[Result]) -> type[Result]:
+    """Have compiled kernels pass a large named tuple by its address. They cannot unpack it."""
+    new_references.append(named_tuple)
+    return named_tuple

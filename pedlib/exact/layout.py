@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pedlib.compiled import Ints, Records, pasted, record_type
+from pedlib.compiled import Ints, Records, by_reference, pasted, record_type
 from pedlib.compiled.fleet import SEGMENT, Fleet, pack
 from pedlib.exact.pieces import PIECE, split
 from pedlib.system import Floats, System
@@ -33,6 +33,7 @@ class Bracket(NamedTuple):
     power: Floats
 
 
+@by_reference
 class Search(NamedTuple):
     """Everything that the kernels share. Units are sorted so that twins are neighbours."""
 
