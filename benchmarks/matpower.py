@@ -17,7 +17,7 @@ from benchmarks import scip
 
 def _reference(path: Path) -> float | None:
     """Return the optimum by HiGHS, or None if there is no dispatch. No case has a cubic cost."""
-    text = path.read_text(errors="replace")
+    text = path.read_text(encoding="utf-8", errors="replace")
     bus, gen, cost = (np.array(parse_file(name, text), float) for name in ("bus", "gen", "gencost"))
     running = gen[:, 7] > 0
     terms = [[0, 0, 0, *row[4 : 4 + int(row[3])]][-3:] for row in cost[: len(gen)][running]]

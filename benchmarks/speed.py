@@ -1,7 +1,6 @@
 """The speed and memory targets. Each is a ratio of two figures that are measured side by side."""
 
 import logging
-import resource
 import statistics
 import sys
 import tempfile
@@ -112,7 +111,7 @@ def _write_units(path: Path, count: int) -> Path:
     rows: list[list[Any]] = [["unit", "pmin", "pmax", "const", "linear", "quad", "zones"]]
     rows += [[f"G{k}", 10, 100 + k, 50, 10 + k / 64, 0.01, "25-55"] for k in range(count)]
     if path.suffix == ".csv":
-        path.write_text("\n".join(",".join(map(str, row)) for row in rows))
+        path.write_text("\n".join(",".join(map(str, row)) for row in rows), encoding="utf-8")
     else:
         book = openpyxl.Workbook()
         for row in rows:
@@ -144,7 +143,11 @@ def _reader_ratios() -> Iterator[Row]:
 def _peak_megabytes() -> float:
     status = Path("/proc/self/status")
     if status.exists():  # on Linux, getrusage would count the parent process too
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+        return int(status.read_text(encoding="utf-8").split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    if sys.platform == "win32":
+        raise SystemExit("The benchmark of memory needs Linux or macOS.")
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / 1e6 if sys.platform == "darwin" else peak / 1e3
 

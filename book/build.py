@@ -58,7 +58,13 @@ def render(notebooks: Path, scratch: Path, builder: str = "html") -> Path:
     (source / "_config.yml").write_text(yaml.safe_dump(configuration(os.environ)), encoding="utf-8")
     program = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     strict = ["-W", "-n", "--keep-going", "-q", "--builder", builder]
-    done = subprocess.run([*program, source, *strict], capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        [*program, source, *strict],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
     if done.returncode:
         raise SystemExit(f"{done.stdout}{done.stderr}\nThe book did not build cleanly.")
     return source / "_build" / ("html" if builder == "html" else builder)
@@ -119,7 +125,9 @@ def pdf(scratch: Path) -> None:
         flags += " no-sandbox"  # Chromium does not start as root otherwise
     options = [*flags.split(), f"user-data-dir={scratch / 'profile'}", f"print-to-pdf={draft}"]
     command = [browser, *(f"--{option}" for option in options), page.as_uri()]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    done = subprocess.run(
+        command, capture_output=True, encoding="utf-8", errors="replace", check=False
+    )
     if not draft.exists():
         raise SystemExit(f"{done.stderr}\nChromium did not print the book.")
     print(draft.replace(BUILD / "pedlib.pdf"))

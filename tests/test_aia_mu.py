@@ -131,4 +131,4 @@ def test_bad_settings_are_named(settings):
 
 def test_the_heuristic_never_imports_the_exact_solver():
     code = "import pedlib.aia_mu, sys; print('pedlib.exact' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+    assert subprocess.check_output([sys.executable, "-c", code], encoding="utf-8") == "False\n"

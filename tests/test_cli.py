@@ -98,7 +98,7 @@ def test_plot_writes_a_picture(run, tmp_path):
 
 def test_help_imports_neither_numba_nor_matplotlib():
     command = [sys.executable, "-X", "importtime", "-m", "pedlib", "--help"]
-    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    imports = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stderr
     assert "pedlib.cli" in imports
     assert "numba" not in imports
     assert "matplotlib" not in imports
@@ -115,6 +115,7 @@ print("ready", flush=True)
 """
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 @pytest.mark.parametrize(
     "call",
     [
@@ -127,7 +128,7 @@ print("ready", flush=True)
 )
 def test_ctrl_c_ends_a_run_that_would_take_hours(call):
     listen = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
     with subprocess.Popen([sys.executable, "-c", listen + ENDLESS + call], **pipes) as process:
         try:
             assert process.stdout.readline() == "ready\n"

@@ -161,4 +161,4 @@ def test_the_downloaded_checker_accepts_a_downloaded_certificate(visit, tmp_path
         link = page.locator(f"article a[download][href$='{ending}']").first
         (tmp_path / ending).write_bytes(page.request.get(link.evaluate("a => a.href")).body())
     command = [sys.executable, "-I", "-S", "verify.py", "lee15-2650.json"]
-    assert "32,544.970" in subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert "32,544.970" in subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
