@@ -18,6 +18,8 @@ COMMANDS = [
     "solve fan5 --inner 9 --runs 2",
     "solve fan5 --method exact",
     "audit lee15 data/chiang2013/table4.csv",
+    "show tests/releases/1.1.0/fuels",
+    "verify tests/releases/1.1.0/system.json",
 ]
 
 

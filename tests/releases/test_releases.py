@@ -1,12 +1,16 @@
 """Each folder here holds a release's interface, and files as that release wrote or read them."""
 
+import tomllib
 from pathlib import Path
 
 import pytest
+import yaml
 
 import pedlib
-from pedlib import Loss, System, Unit
+from benchmarks import scip
+from pedlib import Loss, Segment, System, Unit
 from tests.releases import interface
+from tests.samples import ROOT
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent.name for path in HERE.glob("*/interface.txt"))
@@ -20,6 +24,20 @@ SAVED = System(
     demand=180,
     reserve=15,
     loss=Loss([[2e-4, 1e-5, 0], [1e-5, 3e-4, 0], [0, 0, 1e-4]], [1e-3, 0, -1e-3], 0.05),
+)
+# What each folder `fuels` was saved from. Beside each folder is a certificate of its system.
+FUELS = System(
+    [
+        Unit(
+            0,
+            100,
+            name="Dual",
+            zones=[(70, 80)],
+            segments=[Segment(0, 40, linear=8), Segment(40, 100, const=-30, linear=9)],
+        ),
+        Unit(0, 100, linear=10, name="Single"),
+    ],
+    demand=75,
 )
 
 
@@ -37,3 +55,24 @@ def test_a_saved_system_and_a_table_open_whole(release):
     assert (audited.label, audited.source) == ("GA [3]", "Table 1")
     assert audited.power.tolist() == [90, 80, 13.79]
     assert audited.claimed == {"total": 183.79, "loss": 3.79, "cost": 2269.2}
+
+
+@pytest.mark.parametrize("folder", sorted(HERE.glob("*/fuels")), ids=lambda path: path.parent.name)
+def test_a_saved_system_with_segments_opens_whole(folder):
+    assert pedlib.load_system(folder) == FUELS
+
+
+@pytest.mark.parametrize("path", sorted(HERE.glob("*/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}")
+def test_a_saved_certificate_still_holds(path):
+    checked = pedlib.verify_certificate(path)
+    # Dual runs at its zone's edge: 9 × 70 − 30, and 10 × 5 for the rest.
+    expected = 650 if path.stem == "fuels" else scip.solve(SAVED).cost
+    assert checked.holds
+    assert (checked.lower_bound, checked.cost) == pytest.approx((expected, expected), abs=1e-3)
+
+
+def test_the_version_is_the_same_everywhere_and_has_its_folder():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert pedlib.__version__ == project["version"] == citation["version"]
+    assert pedlib.__version__ in RELEASES

@@ -36,7 +36,6 @@ def test_changed_data_changes_the_verdicts(tmp_path, monkeypatch):
     table = tmp_path / "systems/lee15/units.csv"
     table.write_bytes(table.read_bytes().replace(b"671.03", b"672.03").replace(b"; 65-75", b""))
     monkeypatch.setattr(folders, "DATA", tmp_path)
-    monkeypatch.setattr("pedlib.audit.table.bundled", dict)
     found = outcomes()
     assert found["Table III: AIA-MU"] == found["Sub-spaces of Example 2"] == REFUTED
 
