@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pedlib.compiled.kernels import by_reference, inlined
+from pedlib.compiled.kernels import inlined
 from pedlib.compiled.records import Record, Records, record_type
 from pedlib.system import Floats, System
 from pedlib.unit import COST_TERMS, Segment, Unit
@@ -20,7 +20,6 @@ SEGMENT = record_type("pmin pmax const linear quad cubic valve_amp valve_freq")
 ZONE = record_type("low high")
 
 
-@by_reference
 class Fleet(NamedTuple):
     """A system as kernels read it. `b` is symmetric, and empty if there are no losses.
 

@@ -4,11 +4,13 @@ Left alone, it passes each array as seven or more arguments. A population then t
 them in every call, which makes compiling about a fifth slower.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numba
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -21,7 +23,7 @@ from numba.extending import (
 
 
 class Reference(types.Type):
-    """The address of a named tuple, of which a kernel can only read the fields."""
+    """The address of a named tuple, or of one within it. A kernel can only read its fields."""
 
     def __init__(self, target: Any) -> None:
         self.target = target
@@ -38,9 +40,15 @@ class _Pointer(models.PrimitiveModel):
     def __init__(self, manager: Any, reference: Reference) -> None:
         layout = manager.lookup(reference.target).get_value_type()
         super().__init__(manager, reference, layout.as_pointer())
+        self.size = cpu_target.target_context.get_abi_sizeof(layout)
 
     def from_argument(self, builder: Any, value: Any) -> Any:
-        value.add_attribute("noalias")  # nothing writes to the tuple, so one read of it will do
+        # Tell LLVM that nothing writes to the tuple or keeps its address, and that it can be read
+        # early. A loop then reads it only once.
+        for attribute in ("noalias", "nocapture", "captures(none)"):
+            with suppress(ValueError):  # each version knows one of the last two
+                value.add_attribute(attribute)
+        value.attributes.dereferenceable = self.size
         return value
 
 
@@ -56,10 +64,12 @@ class _FieldType(AttributeTemplate):
     key = Reference
 
     def generic_resolve(self, reference: Reference, name: str) -> Any:  # type: ignore[override]
-        return dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
+        field = dict(zip(reference.target.fields, reference.target, strict=True)).get(name)
+        return Reference(field) if isinstance(field, types.BaseNamedTuple) else field
 
 
 @lower_getattr_generic(Reference)
 def _field(context: Any, builder: Any, reference: Reference, address: Any, name: str) -> Any:
-    place = cgutils.gep_inbounds(builder, address, 0, reference.target.fields.index(name))
-    return builder.load(place)
+    k = reference.target.fields.index(name)
+    place = cgutils.gep_inbounds(builder, address, 0, k)
+    return place if isinstance(reference.target[k], types.BaseNamedTuple) else builder.load(place)
