@@ -2,7 +2,6 @@
 
 import io
 import json
-import statistics
 import subprocess
 import sys
 import tarfile
@@ -34,11 +33,14 @@ def _times(folder: str | Path) -> dict[str, float]:
 
 
 def timings() -> Iterator[tuple[str, float, float]]:
-    """Yield each job, with its time now and in the first release. The versions take turns."""
+    """Yield each job, with its least time now and in the first release. The versions take turns.
+
+    A shared machine can slow a whole process by a third, which would swamp a median of these.
+    """
     archive = subprocess.check_output(["git", "archive", FIRST_RELEASE, "pedlib", "data"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
         rounds = [(_times(ROOT), _times(folder)) for _ in range(ROUNDS)]
     for job in rounds[0][0]:
-        now, then = (statistics.median(pair[k][job] for pair in rounds) for k in (0, 1))
+        now, then = (min(pair[k][job] for pair in rounds) for k in (0, 1))
         yield job, now, then

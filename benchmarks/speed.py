@@ -159,6 +159,7 @@ def _at_size(method: str, count: int) -> Row:
         answer = scip.solve(system, SCIP_SECONDS)
         taken, cost, finished = answer.seconds, answer.cost, answer.status == "optimal"
     else:
+        pedlib.warm_up()
         solve = pedlib.solve_exact if method == "Exact solver" else pedlib.solve_aia_mu
         result = solve(system)
         taken, finished = seconds(lambda: solve(system.replace()), 5), True
