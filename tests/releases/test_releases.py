@@ -62,7 +62,9 @@ def test_a_saved_system_with_segments_opens_whole(folder):
     assert pedlib.load_system(folder) == FUELS
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("*/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}")
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("*/*.json")), ids=lambda path: f"{path.parent.name} {path.stem}"
+)
 def test_a_saved_certificate_still_holds(path):
     checked = pedlib.verify_certificate(path)
     # Dual runs at its zone's edge: 9 × 70 − 30, and 10 × 5 for the rest.
